@@ -1,0 +1,47 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+INSTALLED := .venv/installed
+OUT ?= out
+
+.PHONY: install rank serve mlflow test lint bench lock
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml requirements.lock
+	"$(PYTHON)" -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.lock
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
+	touch $@
+
+# make rank [SURVEY=file] [MAPPING=file] [PROJECT=file] [MODEL=name] [OUT=folder]
+rank: $(INSTALLED)
+ifdef SURVEY
+	$(BIN)/surveyload rank "$(SURVEY)" --out "$(OUT)" $(if $(MAPPING),--mapping "$(MAPPING)") \
+		$(if $(PROJECT),--project "$(PROJECT)") $(if $(MODEL),--model "$(MODEL)")
+else
+	$(BIN)/surveyload example village "$(OUT)/village"
+	$(BIN)/surveyload rank "$(OUT)/village/survey.csv" --project "$(OUT)/village/project.toml" --out "$(OUT)"
+endif
+
+serve: $(INSTALLED)
+	$(BIN)/surveyload serve
+
+mlflow: $(INSTALLED)
+	$(BIN)/surveyload models ui
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks
+
+lock: $(INSTALLED)
+	$(BIN)/uv lock
+	$(BIN)/uv export --frozen --no-emit-project --no-header --all-extras --no-hashes --no-annotate > requirements.lock

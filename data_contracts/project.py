@@ -1,0 +1,44 @@
+"""The project file: every assumption that a ranking rests on."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from data_contracts.load_settings import LoadSettings
+from data_contracts.settings import SettingsFile, read_settings
+from data_contracts.site import Site
+from data_contracts.source import SourceLike
+from data_contracts.supply import SupplySettings
+from data_contracts.viability import AbilityToPay, RankingSettings
+
+CurrencyCode = Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")]
+
+
+class Project(SupplySettings, SettingsFile):
+    """Assumptions for a set of communities. Every key has a default."""
+
+    name: str = ""
+    """A title for reports."""
+    synthetic: bool = False
+    """Whether the survey is made up. Every result then says so."""
+    demand_basis: Literal["forecast", "appliances"] = "forecast"
+    """Scale the load to the demand model's energy, or leave it as the appliances give it."""
+    months_connected: float = Field(12, ge=0, le=600)
+    """The time after connection to forecast for, where a model uses it and a row has none."""
+    units_per_usd: dict[CurrencyCode, Annotated[float, Field(gt=0)]] = {}
+    """Exchange rates by ISO code, such as KES = 120."""
+    site: Site = Site()
+    """Location and weather for every community."""
+    sites: dict[str, Site] = {}
+    """What differs from `site`, by community name."""
+    load: LoadSettings = LoadSettings()
+    """How appliances become hourly load."""
+    ability_to_pay: AbilityToPay = AbilityToPay()
+    """What households can afford."""
+    ranking: RankingSettings = RankingSettings()
+    """How communities are ordered and chosen."""
+
+
+def read_project(source: SourceLike | None = None) -> Project:
+    """Read a project file; without one, the defaults. Files that it names are relative to its folder."""
+    return Project() if source is None else read_settings(source, Project)

@@ -1,0 +1,39 @@
+"""What every stage's results have in common."""
+
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BaseModel, ConfigDict
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the steps done and the steps in all. It may raise to stop the work."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a caller who is not watching."""
+
+
+class Result(BaseModel):
+    """A result that can be written as JSON. A figure that does not exist is None, never NaN."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Estimate(Result):
+    """An uncertain figure: its mean, median and 90% interval."""
+
+    mean: float
+    p05: float
+    p50: float
+    p95: float
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike) -> Self:
+        values = np.asarray(samples, dtype=np.float64)
+        p05, p50, p95 = np.quantile(values, [0.05, 0.5, 0.95])
+        return cls(mean=values.mean(), p05=p05, p50=p50, p95=p95)

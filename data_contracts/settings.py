@@ -1,0 +1,89 @@
+"""Typed settings, and reading them from TOML with errors that name the key and the fix."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic_core import ErrorDetails
+
+from data_contracts.errors import InputError, Problem, suggest
+from data_contracts.source import SourceLike, open_source
+
+FORMAT_VERSION = 1
+
+
+class Settings(BaseModel):
+    """Frozen, finite, and strict about unknown keys. A docstring under a field documents it."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class SettingsFile(Settings):
+    """Settings that users keep in a file, which later releases must still open."""
+
+    format_version: int = Field(FORMAT_VERSION, ge=1)
+    """The version of this file format."""
+
+    @field_validator("format_version")
+    @classmethod
+    def _not_newer(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(
+                f"This release reads format {FORMAT_VERSION} and the file is newer. Upgrade surveyload."
+            )
+        return version
+
+
+SettingsT = TypeVar("SettingsT", bound=BaseModel)
+
+
+def read_settings(source: SourceLike, schema: type[SettingsT]) -> SettingsT:
+    """Read a TOML file into `schema`."""
+    source = open_source(source)
+    try:
+        data = tomllib.loads(source.text().replace("\r\n", "\n").replace("\r", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        fix = 'Write each setting as key = value, with text in "quotes" and a point in decimals.'
+        raise InputError(Problem(f"This is not valid TOML: {error}", fix, file=source.name)) from error
+    return validate_settings(data, schema, file=source.name)
+
+
+def validate_settings(data: Mapping[str, Any], schema: type[SettingsT], file: str | None = None) -> SettingsT:
+    """Check plain data against `schema`, reporting every problem at once."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        details = error.errors()
+        # A newer format explains whatever else is wrong.
+        details = [item for item in details if item["loc"] == ("format_version",)] or details
+        raise InputError(_problem(item, schema, file) for item in details) from error
+
+
+def _problem(error: ErrorDetails, schema: type[BaseModel], file: str | None) -> Problem:
+    key = ".".join(f"[{part + 1}]" if isinstance(part, int) else part for part in error["loc"])
+    key = key.replace(".[", "[")
+    if error["type"] == "extra_forbidden":
+        return Problem("Unknown setting", _nearest_key(schema, error["loc"]), file=file, key=key)
+    if error["type"] == "missing":
+        return Problem("This setting is missing", "Add it.", file=file, key=key)
+    # Our validators say "What is wrong. How to mend it."
+    message, _, fix = error["msg"].removeprefix("Value error, ").partition(". ")
+    value = None if isinstance(error["input"], dict | list | BaseModel) else str(error["input"])
+    return Problem(message, fix or "Change the value.", file=file, key=key or None, value=value)
+
+
+def _nearest_key(schema: type[BaseModel], location: tuple[int | str, ...]) -> str:
+    models = [schema]
+    for part in location[:-1]:
+        fields = [model.model_fields[str(part)] for model in models if part in model.model_fields]
+        # A part that names no field is a list index or a user's own table name.
+        models = [model for field in fields for model in _models_in(field.annotation)] or models
+    return suggest(str(location[-1]), dict.fromkeys(name for model in models for name in model.model_fields))
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,1 @@
+"""The customer survey: its columns, and reading a user's file into them."""

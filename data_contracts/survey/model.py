@@ -1,0 +1,84 @@
+"""A survey that has been read and checked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.errors import InputError, Problem
+from data_contracts.results import Floats
+
+# No household lives on less or, off the grid, reports more: such answers are codes, counts or slips.
+MIN_MONTHLY_BUDGET_USD = 1.0
+MAX_MONTHLY_BUDGET_USD = 50_000.0
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One row a customer, in every column of `COLUMNS` and any `extra_*` (float64, or object for text).
+
+    `customer_id`, `community` and `currency` are never unknown. The index is the row's number in its file.
+    """
+
+    customers: pd.DataFrame = field(repr=False)
+    name: str = "survey"
+    digest: str = ""
+    units_per_usd: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def has(self, column: str) -> bool:
+        """Whether anyone answered."""
+        return column in self.customers and bool(self.customers[column].notna().any())
+
+    def communities(self) -> Iterator[tuple[str, Self]]:
+        """Each community's own survey, by name."""
+        for name, rows in self.customers.groupby("community", sort=True):
+            yield name, replace(self, customers=rows)
+
+    def customers_per_row(self) -> Floats:
+        """How many connections each row stands for.
+
+        Weights are relative within a community. They sum to `community_customers`, or else to its rows.
+        """
+        community = self.customers["community"]
+        weight = self.customers["weight"]
+        weight = weight.fillna(weight.groupby(community).transform("mean")).fillna(1.0)
+        weight = weight.where(weight.groupby(community).transform("sum") > 0, 1.0)
+        total = self.customers["community_customers"].groupby(community).transform("max")
+        total = total.fillna(weight.groupby(community).transform("size")).round()
+        return np.asarray(weight / weight.groupby(community).transform("sum") * total, dtype=np.float64)
+
+    def money_usd(self, column: str) -> Floats:
+        amounts = self.customers[column]
+        rates = self.customers["currency"].map({"USD": 1.0, **self.units_per_usd}).astype("float64")
+        if unknown := sorted(set(self.customers["currency"][rates.isna() & amounts.notna()])):
+            raise InputError(
+                Problem(
+                    f"No exchange rate for {code}",
+                    f"Under [units_per_usd] in the project file, add {code} = the {code} that one USD buys.",
+                    file=self.name,
+                    column="currency",
+                )
+                for code in unknown
+            )
+        return np.asarray(amounts / rates, dtype=np.float64)
+
+    def monthly_expenditure_usd(self) -> Floats:
+        """As answered, or else the sum of the parts that were answered (Nepal thesis, equation 1)."""
+        parts = pd.DataFrame(
+            {
+                "food": self.money_usd("monthly_food_spend"),
+                "goods": self.money_usd("monthly_goods_spend"),
+                "rarer": self.money_usd("annual_goods_spend") / 12,
+            }
+        )
+        whole = self.money_usd("monthly_expenditure")
+        return np.where(np.isnan(whole), parts.sum(axis=1, min_count=1).to_numpy(), whole)
+
+
+def believable_budget(monthly_usd: Floats) -> Floats:
+    """A household's monthly income or expenditure, with the answers that cannot be true made unknown."""
+    believable = (monthly_usd >= MIN_MONTHLY_BUDGET_USD) & (monthly_usd <= MAX_MONTHLY_BUDGET_USD)
+    return np.where(believable, monthly_usd, np.nan)

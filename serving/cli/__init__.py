@@ -1,0 +1,50 @@
+"""The `surveyload` command. Its modules import the models inside each command, to keep `--help` quick."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from serving.cli import demand, example, load, ranking, serve, simulate, survey
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for module in (ranking, survey, demand, load, simulate, example, serve):
+    app.add_typer(module.app)
+
+BAD_INPUT_EXIT = 2
+MAX_PROBLEMS_SHOWN = 200
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"surveyload {version('surveyload')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _surveyload(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Forecast demand from a customer survey, size the mini-grid, and rank communities by viability gap.
+
+    To try it, start with: surveyload example village demo
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="surveyload")
+    except ValueError as error:
+        from data_contracts.errors import InputError
+        from serving.render.terminal import tell
+
+        if not isinstance(error, InputError):
+            raise
+        for problem in error.problems[:MAX_PROBLEMS_SHOWN]:
+            tell(f"Error: {problem}", "red")
+        if len(error.problems) > MAX_PROBLEMS_SHOWN:
+            tell(f"{len(error.problems) - MAX_PROBLEMS_SHOWN:,} more problems are not shown.", "red")
+        sys.exit(BAD_INPUT_EXIT)

@@ -1,0 +1,36 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SurveyFile = Annotated[
+    Path, typer.Argument(metavar="SURVEY", help="The survey: CSV, TSV, xlsx or an ODK zip.")
+]
+MappingFile = Annotated[
+    Path | None, typer.Option("--mapping", help="A TOML file that turns your columns and answers into ours.")
+]
+ProjectFile = Annotated[
+    Path | None,
+    typer.Option("--project", help="A TOML file of assumptions: sites, currencies, costs, finance."),
+]
+SkipBadRows = Annotated[
+    bool, typer.Option("--skip-bad-rows", help="Go on without the rows that have problems, and list them.")
+]
+ModelName = Annotated[
+    str | None,
+    typer.Option("--model", help="A trained model, as NAME or NAME:VERSION. Else the built-in one."),
+]
+Workspace = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace", help="Where models and results are kept. Else SURVEYLOAD_HOME, or ~/.surveyload."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same numbers.")]
+Samples = Annotated[int, typer.Option("--samples", min=1, max=100_000, help="Monte Carlo samples.")]
+ChartFile = Annotated[
+    Path | None, typer.Option("--chart", help="Draw a chart in this .png, .svg or .pdf file.")
+]

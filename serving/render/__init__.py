@@ -1,0 +1,1 @@
+"""Showing results in terminals, spreadsheets and charts, with users' text kept as text."""

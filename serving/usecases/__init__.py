@@ -1,0 +1,1 @@
+"""What each command, route and page does, apart from how it is asked for."""
