@@ -4,8 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
+from data_contracts.decoding import decode
 from data_contracts.errors import InputError, Problem
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -23,10 +22,19 @@ class Source:
         return hashlib.sha256(self.data).hexdigest()
 
     def text(self) -> str:
+        return self.decode()[0]
+
+    def decode(self, encoding: str | None = None) -> tuple[str, str | None]:
+        """The text, and the code page that had to be guessed, if any."""
         try:
-            return self.data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            return str(from_bytes(self.data).best())
+            text, guessed = (self.data.decode(encoding), None) if encoding else decode(self.data)
+        except (UnicodeError, LookupError) as error:
+            message = (
+                f"The file is not {encoding} text" if encoding else "The file is not text, or is cut short"
+            )
+            raise InputError(Problem(message, "Save it again as UTF-8.", file=self.name)) from error
+        # DOS programs end a file with Ctrl-Z, and some others pad it with zeros.
+        return text.lstrip("\ufeff").rstrip("\x1a\x00"), guessed
 
 
 SourceLike = Source | Path | str
