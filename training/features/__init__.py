@@ -1,0 +1,1 @@
+"""From survey answers to the numbers that a regression sees."""

@@ -1,0 +1,1 @@
+"""Training: evaluating the candidates, choosing a champion and measuring its errors."""

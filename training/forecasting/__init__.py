@@ -1,0 +1,1 @@
+"""From a regression to forecasts with intervals, for customers and whole communities."""

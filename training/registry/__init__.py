@@ -1,0 +1,1 @@
+"""Keeping trained models: one-file archives, tracked and registered in MLflow."""

@@ -1,0 +1,1 @@
+"""Regressions of log daily use on prepared answers."""
