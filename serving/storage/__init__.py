@@ -1,0 +1,1 @@
+"""Surveys, weather files, jobs and results, kept in SQLite or PostgreSQL."""
