@@ -1,7 +1,90 @@
 """Settings of the load generator."""
 
+from datetime import date
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from data_contracts.appliances.model import MAX_POWER_W, MonthFactors
+from data_contracts.errors import suggest
 from data_contracts.settings import Settings
+from data_contracts.survey.columns import CUSTOMER_TYPES
+
+MAX_DAYS = 9150
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+Breakdown = Literal["customer_type", "group", "appliance"]
+LimitW = Annotated[float, Field(gt=0, le=MAX_POWER_W)]
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+class Growth(Settings):
+    """How the village fills up. The `load` command follows it; a ranking uses the settled village."""
+
+    initial_share: float = Field(1.0, ge=0, le=1)
+    """The share of customers who are connected on the first day."""
+    connection_years: float = Field(2.0, gt=0, le=25)
+    """The years over which the rest connect, at an even pace."""
+    new_customers_per_year: float = Field(0.0, ge=0, le=1)
+    """Further connections each year, as a share of the customers surveyed."""
+    uptake_years: float = Field(0.0, ge=0, le=25)
+    """The years after connection over which planned appliances are bought, at an even pace."""
+
+    @property
+    def settled(self) -> bool:
+        return self.initial_share == 1 and not self.new_customers_per_year and not self.uptake_years
 
 
 class LoadSettings(Settings):
-    pass
+    """How appliances become load."""
+
+    catalogue_file: str | None = Field(None, max_length=1000)
+    """Your own appliance catalogue, as `example load` or `calibrate` writes it."""
+    assume_lights: bool = True
+    """Give lights to customers whose answers name none: surveys often leave them out."""
+    count_planned: bool = True
+    """Count planned appliances, where the accepted package supports them."""
+    day_to_day: float | None = Field(None, ge=0, le=1)
+    """The standard deviation of a daily factor on use that the village shares. Else the catalogue's."""
+    market_days: tuple[Annotated[Weekday, BeforeValidator(_lower)], ...] = Field((), max_length=7)
+    """The days of the week with a market."""
+    use_by_month: MonthFactors | None = None
+    """Factors on use from January to December, for all appliances but those that are always on."""
+    connection_limit_w: LimitW | None = None
+    """The most that a customer can draw. A run that would pass it does not happen."""
+    connection_limit_w_by_type: dict[str, LimitW] = {}
+    """Limits that differ, by type of customer, such as mill = 15000."""
+    max_simulated_customers: int = Field(500, ge=1, le=20_000)
+    """Beyond about this many, one simulated customer stands for several. Every kind of customer is kept."""
+    growth: Growth = Growth()
+    """New connections and the uptake of planned appliances."""
+
+    @field_validator("connection_limit_w_by_type")
+    @classmethod
+    def _known_types(cls, limits: dict[str, float]) -> dict[str, float]:
+        for kind in limits.keys() - set(CUSTOMER_TYPES):
+            raise ValueError(f"{kind!r} is not a type of customer. {suggest(kind, CUSTOMER_TYPES)}")
+        return limits
+
+
+class LoadRun(Settings):
+    """Which profile to generate."""
+
+    days: int = Field(365, ge=1, le=MAX_DAYS)
+    """How many days."""
+    start: date = Field(date(2025, 1, 1), ge=date(1900, 1, 1), le=date(2200, 1, 1))
+    """The first day, which sets weekdays and months."""
+    step_minutes: Literal[1, 15, 30, 60] = 60
+    """The step of the output. Inside, it is always one minute."""
+    by: Breakdown | None = None
+    """Split the load by customer_type, group or appliance."""
+    method: Literal["stochastic", "interview"] = "stochastic"
+    """`interview` is the deterministic baseline, with each appliance's use spread over its windows."""
+    realisations: int = Field(20, ge=1, le=1000)
+    """How many times to draw the whole period, for the bands. The first is the profile."""
+    seed: int = Field(0, ge=0)
+    """The same seed gives the same numbers."""

@@ -1,0 +1,1 @@
+"""Appliances and how they are used: the catalogue, users' tables, and RAMP's workbooks."""

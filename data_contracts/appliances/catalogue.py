@@ -1,0 +1,92 @@
+"""The appliance catalogue: built in, or a user's own laid over it."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import BeforeValidator, Field
+
+from data_contracts.appliances.model import Appliance
+from data_contracts.errors import InputError, Problem, suggest
+from data_contracts.settings import Settings, SettingsFile, read_settings
+from data_contracts.source import Source, SourceLike, open_source
+from data_contracts.survey.columns import CUSTOMER_TYPES
+
+MAX_ENTRIES = 500
+
+Rates = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=1)], ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, int | float) else value),
+    Field(min_length=1, max_length=10),
+]
+
+
+class CustomerType(Settings):
+    """What one type of customer has, and how its use differs from a home's."""
+
+    ownership: dict[str, Rates] = {}
+    """The share who own each appliance, where the survey cannot say. A list runs from poorest to richest."""
+    uses: dict[str, str] = {}
+    """The entry to use in place of an appliance's own, such as lights = "shop_lights"."""
+    source: str = Field("", max_length=2000)
+    """Where the values come from, and which are assumptions."""
+
+
+class Catalogue(SettingsFile):
+    """Appliances and types of customer. An entry replaces the built-in one of that name; the rest stay."""
+
+    day_to_day: float = Field(0.1, ge=0, le=1)
+    """The standard deviation of a daily factor on use that the whole village shares."""
+    appliances: dict[str, Appliance] = Field({}, max_length=MAX_ENTRIES)
+    """Appliances by name."""
+    customers: dict[str, CustomerType] = {}
+    """Types of customer by name."""
+
+    def entry(self, name: str, customer_type: str) -> str:
+        """The name of the entry for this appliance in this type of customer's hands."""
+        return self.customers[customer_type].uses.get(name, name)
+
+
+def built_in_source() -> Source:
+    return Source("catalogue.toml", (files(__package__) / "catalogue.toml").read_bytes())
+
+
+@cache
+def _built_in() -> Catalogue:
+    return read_settings(built_in_source(), Catalogue)
+
+
+def read_catalogue(source: SourceLike | None = None) -> Catalogue:
+    """Read a catalogue file and complete it from the built-in one; without a file, the built-in one."""
+    if source is None:
+        return _built_in()
+    source = open_source(source)
+    return complete_catalogue(read_settings(source, Catalogue), source.name)
+
+
+def complete_catalogue(own: Catalogue | None, file: str | None = None) -> Catalogue:
+    """Add the built-in entries that `own` lacks, and check the names that it refers to."""
+    if own is None:
+        return _built_in()
+    appliances = _built_in().appliances | own.appliances
+    problems = []
+    for kind, customer in own.customers.items():
+        if kind not in CUSTOMER_TYPES:
+            fix = suggest(kind, CUSTOMER_TYPES)
+            problems.append(Problem("Unknown type of customer", fix, file=file, key=f"customers.{kind}"))
+        problems += [
+            Problem("Unknown appliance", suggest(name, appliances), file, key=f"customers.{kind}", value=name)
+            for name in (*customer.ownership, *customer.uses, *customer.uses.values())
+            if name not in appliances
+        ]
+    if problems:
+        raise InputError(problems)
+    customers = _built_in().customers | own.customers
+    return own.model_copy(update={"appliances": appliances, "customers": customers})
+
+
+def catalogue_toml(catalogue: Catalogue) -> str:
+    """The file that `read_catalogue` reads back as this catalogue."""
+    head: dict[str, Any] = {"format_version": catalogue.format_version, "day_to_day": catalogue.day_to_day}
+    return tomli_w.dumps(head | catalogue.model_dump(mode="json", exclude_defaults=True))

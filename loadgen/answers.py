@@ -1,0 +1,199 @@
+"""From survey answers to who holds which appliances, saying where a rule stood in for an answer."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from math import fsum, isnan
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from data_contracts.appliances.catalogue import Catalogue
+from data_contracts.appliances.model import MAX_QUANTITY, CustomerClass, Holding, Village
+from data_contracts.errors import InputError, Problem, suggest
+from data_contracts.load_settings import LoadSettings
+from data_contracts.results import Floats, Ints
+
+# Fewer answers than this say too little about the neighbours who gave none.
+MIN_NEIGHBOURS = 5
+LIGHTS = "lights"
+
+_NOTES = {
+    "neighbours": "{} gave no list of appliances, and are given those of similar customers who did.",
+    "typical": "{} gave no list of appliances, and too few neighbours did: they are given the catalogue's "
+    "typical ones, so their load is an assumption.",
+    "lights": "{} named no lights, and are given the catalogue's (load.assume_lights).",
+    "package": "{} plan appliances that their accepted package does not support. Those are left out.",
+    "no_package": "{} plan appliances that need a package, and have no wtp_package. Those are left out.",
+}
+
+Listed = tuple[tuple[str, float], ...]
+Rates = dict[str, tuple[float, float]]  # By appliance: the share who own it, and how many an owner has.
+
+
+class _Answers(NamedTuple):
+    """What sets a customer's load. Rows that agree on it form a class, so their order cannot matter."""
+
+    kinds: tuple[str, ...]
+    group: int
+    answered: bool
+    owned: Listed
+    planned: Listed
+
+
+def group_name(group: int) -> str:
+    return f"group {group + 1}"
+
+
+def _kinds(answer: Iterable[str] | None) -> tuple[str, ...]:
+    """A home with a business keeps the business's hours, so that comes first."""
+    return tuple(sorted(answer or ("home",), key=lambda kind: (kind == "home", kind == "other", kind)))
+
+
+class _Reader:
+    def __init__(self, catalogue: Catalogue, settings: LoadSettings) -> None:
+        self.catalogue, self.settings = catalogue, settings
+        self.notes: Counter[str] = Counter()
+
+    def holding(
+        self, name: str, kind: str, quantity: float, share: float = 1, planned: bool = False
+    ) -> Holding:
+        entry = self.catalogue.entry(name, kind)
+        return Holding(name, entry, self.catalogue.appliances[entry], quantity, share, planned)
+
+    def quantity(self, name: str, kind: str, count: float | None = None) -> float:
+        if name not in self.catalogue.appliances:
+            raise InputError(
+                Problem("Unknown appliance", suggest(name, self.catalogue.appliances), value=name)
+            )
+        usual = self.catalogue.appliances[self.catalogue.entry(name, kind)].quantity
+        return float(usual if count is None else min(count, MAX_QUANTITY))
+
+    def read(
+        self, kinds: tuple[str, ...], group: int, owned: Iterable[tuple[str, float | None]] | None,
+        planned: Iterable[tuple[str, float | None]] | None, bulbs: float, package: float,
+    ) -> _Answers:  # fmt: skip
+        counts = {name: count for name, count in owned or () if count != 0}
+        if bulbs > 0 and counts.get(LIGHTS) is None:
+            counts[LIGHTS] = bulbs
+        has = {name: self.quantity(name, kinds[0], count) for name, count in counts.items()}
+        plans, refused = {}, False
+        for name, count in (planned or ()) if self.settings.count_planned else ():
+            quantity = self.quantity(name, kinds[0], count)
+            needed = self.holding(name, kinds[0], quantity).appliance.package
+            if not quantity or (count is None and name in has):
+                continue
+            if needed == 0 or package >= needed:
+                plans[name] = quantity
+            else:
+                refused = True
+        if refused:
+            self.notes["no_package" if isnan(package) else "package"] += 1
+        if LIGHTS not in has and LIGHTS in plans:  # The first lights come with the connection.
+            has[LIGHTS] = plans.pop(LIGHTS)
+        if LIGHTS not in has and owned is not None and self.settings.assume_lights:
+            has[LIGHTS] = self.quantity(LIGHTS, kinds[0])
+            self.notes["lights"] += 1
+        return _Answers(
+            kinds, group, owned is not None, tuple(sorted(has.items())), tuple(sorted(plans.items()))
+        )
+
+    def typical(self, kinds: tuple[str, ...], group: int, group_count: int) -> Rates:
+        rates: Rates = {}
+        for kind in kinds:
+            for name, by_wealth in self.catalogue.customers[kind].ownership.items():
+                share = float(np.mean(by_wealth))
+                if group_count > 1:
+                    places = np.linspace(0, group_count - 1, len(by_wealth))
+                    share = float(np.interp(group, places, by_wealth))
+                rates[name] = max(rates.get(name, (0, 0)), (share, self.quantity(name, kinds[0])))
+        return rates
+
+
+def _rates(neighbours: Mapping[_Answers, list[float]]) -> Rates:
+    owners: dict[str, float] = defaultdict(float)
+    units: dict[str, float] = defaultdict(float)
+    for answers, weights in neighbours.items():
+        for name, quantity in answers.owned:
+            owners[name] += fsum(weights)
+            units[name] += fsum(weights) * quantity
+    total = fsum(map(fsum, neighbours.values()))
+    return {name: (min(count / total, 1), units[name] / count) for name, count in owners.items()}
+
+
+def _neighbour_rates(
+    rows: Mapping[_Answers, list[float]], kinds: tuple[str, ...], group: int
+) -> Rates | None:
+    """Ownership among the same type of customer: in the wealth group, or else in the community."""
+    alike = {
+        answers: weights for answers, weights in rows.items() if answers.answered and answers.kinds == kinds
+    }
+    for pool in ({answers: weights for answers, weights in alike.items() if answers.group == group}, alike):
+        if sum(map(len, pool.values())) >= MIN_NEIGHBOURS:
+            return _rates(pool)
+    return None
+
+
+def survey_village(
+    customers: pd.DataFrame,
+    customers_per_row: Floats,
+    groups: Ints,
+    group_count: int,
+    settings: LoadSettings,
+    catalogue: Catalogue,
+) -> Village:
+    """One community's rows of a survey as classes of customers."""
+    reader = _Reader(catalogue, settings)
+    columns = ("customer_type", "appliances_owned", "appliances_planned", "lights", "wtp_package")
+    rows: dict[_Answers, list[float]] = defaultdict(list)
+    for weight, group, kinds, owned, planned, bulbs, package in zip(
+        customers_per_row.tolist(),
+        groups.tolist(),
+        *(customers[name].tolist() for name in columns),
+        strict=True,
+    ):
+        if weight > 0:
+            rows[reader.read(_kinds(kinds), group, owned, planned, bulbs, package)].append(weight)
+    rows = dict(sorted(rows.items()))
+
+    unanswered = {(answers.kinds, answers.group) for answers in rows if not answers.answered}
+    neighbours = {alike: _neighbour_rates(rows, *alike) for alike in unanswered}
+    classes = []
+    for answers, weights in rows.items():
+        kind = answers.kinds[0]
+        holdings = [reader.holding(name, kind, quantity) for name, quantity in answers.owned]
+        holdings += [reader.holding(name, kind, quantity, planned=True) for name, quantity in answers.planned]
+        if not answers.answered:
+            rates = neighbours[answers.kinds, answers.group]
+            reader.notes["typical" if rates is None else "neighbours"] += len(weights)
+            if rates is None:
+                rates = reader.typical(answers.kinds, answers.group, group_count)
+            named = {holding.name for holding in holdings}
+            holdings += [
+                reader.holding(name, kind, quantity, share)
+                for name, (share, quantity) in rates.items()
+                if share and name not in named
+            ]
+        classes.append(CustomerClass(fsum(weights), tuple(holdings), group_name(answers.group), kind))
+    warnings = [
+        text.format(f"{reader.notes[note]:,} of {len(customers):,} customers")
+        for note, text in _NOTES.items()
+        if reader.notes[note]
+    ]
+    return Village(tuple(classes), catalogue.day_to_day, tuple(warnings))
+
+
+def typical_village(customers_by_type: Mapping[str, float], catalogue: Catalogue) -> Village:
+    """Customers of whom only the type is known."""
+    reader = _Reader(catalogue, LoadSettings())
+    classes = []
+    for kind, count in sorted(customers_by_type.items()):
+        if kind not in catalogue.customers:
+            raise InputError(
+                Problem("Unknown type of customer", suggest(kind, catalogue.customers), value=kind)
+            )
+        rates = reader.typical((kind,), 0, 1).items()
+        holdings = tuple(reader.holding(name, kind, quantity, share) for name, (share, quantity) in rates)
+        classes.append(CustomerClass(count, holdings, kind, kind))
+    warning = "Customers are given the catalogue's typical appliances, so their load is an assumption."
+    return Village(tuple(classes), catalogue.day_to_day, (warning,))

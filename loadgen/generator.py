@@ -1,0 +1,97 @@
+"""Draw a village's load."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from data_contracts.appliances.model import Village
+from data_contracts.appliances.windows import DAY_MINUTES
+from data_contracts.errors import InputError, Problem
+from data_contracts.load_settings import LoadRun, LoadSettings
+from data_contracts.results import Floats
+from data_contracts.streams import random_stream
+from loadgen.kernel import DAYS_AFTER, DAYS_BEFORE, simulate
+from loadgen.owners import Owners
+from loadgen.usage import calendar_use, shared_use, usage_records
+
+MAX_VALUES = 30_000_000
+MAX_RUNS = 5_000_000_000  # A minute or two.
+MAX_COPIES = 5_000_000
+MAX_LIMITED_CUSTOMERS = 25_000
+
+
+@dataclass(frozen=True)
+class Load:
+    """One realisation: mean power in each step, as (parts, steps), from the first day's midnight."""
+
+    parts: tuple[str, ...]
+    load_kw_by_part: Floats
+    peak_minute_kw: float
+    installed_kw: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def load_kw(self) -> Floats:
+        return np.asarray(self.load_kw_by_part.sum(axis=0))
+
+
+def check_size(parts: int, run: LoadRun) -> None:
+    if (values := parts * run.days * DAY_MINUTES // run.step_minutes) > MAX_VALUES:
+        message = f"The profile would hold {values:,} values, and the most is {MAX_VALUES:,}"
+        raise InputError(Problem(message, "Ask for fewer days, a longer step or no breakdown."))
+
+
+class Generator:
+    """Draws realisations of one village's load. Each depends on the seed, `key` and its own number alone."""
+
+    def __init__(self, village: Village, settings: LoadSettings, run: LoadRun, key: str = "") -> None:
+        self._run, self._key = run, key
+        self._owners = Owners(village, settings, run.by, run.days)
+        self._usages, self._cycles = usage_records(self._owners.appliances)
+        self._check_work()
+        self._spread = village.day_to_day if settings.day_to_day is None else settings.day_to_day
+        first, days = run.start - timedelta(DAYS_BEFORE), DAYS_BEFORE + run.days + DAYS_AFTER
+        self._use = calendar_use(self._owners.appliances, settings, first, days)
+
+    def _check_work(self) -> None:
+        usages, run = self._usages, self._run
+        check_size(len(self._owners.parts), run)
+        mean_run = (usages["shortest"] + usages["longest"]) / 2
+        runs = np.minimum(usages["most_runs"], usages["most_minutes"] / mean_run) + usages["windows"]
+        period = self._cycles["on_minutes"] + self._cycles["off_minutes"]
+        runs += usages["cycled"] * DAY_MINUTES / np.where(period, period, DAY_MINUTES).min(axis=1)
+        copies, limited = self._owners.switches_by_usage(), self._owners.limited_customers()
+        # Closing a day, or a connection's day, costs about as much as 100 runs.
+        daily = runs @ copies + 100 * (len(self._owners.parts) + limited)
+        days = (DAYS_BEFORE + run.days + DAYS_AFTER) * run.realisations
+        if daily * days > MAX_RUNS or copies.sum() > MAX_COPIES or limited > MAX_LIMITED_CUSTOMERS:
+            fix = "Ask for fewer days or realisations, lower load.max_simulated_customers, or split the file."
+            raise InputError(Problem("This is too much to simulate at once", fix))
+
+    def draw(self, realisation: int = 0) -> Load:
+        run, owners = self._run, self._owners
+        drawn = owners.draw(random_stream(run.seed, "load", self._key, realisation, "owners"))
+        day_stream = random_stream(run.seed, "load", self._key, realisation, "days")
+        shared = shared_use(self._spread, len(self._use), day_stream)
+        use = self._use * np.where(self._usages["steady"], 1.0, shared[:, None])
+        load_kw = np.zeros((len(owners.parts), run.days * DAY_MINUTES // run.step_minutes))
+        refused = np.zeros(len(owners.appliances), np.int64)
+        peak_kw = simulate(
+            drawn.copies,
+            self._usages,
+            self._cycles,
+            use,
+            drawn.headroom_w,
+            run.step_minutes,
+            load_kw,
+            refused,
+        )
+        warnings: tuple[str, ...] = ()
+        if refused.any():
+            names = dict.fromkeys(owners.names[index] for index in np.argsort(-refused) if refused[index])
+            warnings = (
+                f"Connection limits stopped {refused.sum():,} simulated runs, whose energy is left out: "
+                f"{', '.join(names)}.",
+            )
+        return Load(tuple(owners.parts), load_kw, peak_kw, drawn.installed_kw, warnings)

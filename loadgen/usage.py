@@ -1,0 +1,93 @@
+"""An appliance's use as the kernel's records, and as factors for each day of the calendar."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from data_contracts.appliances.model import MAX_CYCLES, Appliance
+from data_contracts.appliances.windows import DAY_MINUTES, parse_window
+from data_contracts.load_settings import WEEKDAYS, LoadSettings
+from data_contracts.results import Floats
+from loadgen.kernel import CYCLE, USAGE
+
+Records = NDArray[Any]
+
+
+def minute_ranges(appliance: Appliance) -> tuple[tuple[int, int], tuple[int, int], tuple[int, int]]:
+    """The least and most runs, minutes in a run, and minutes that the day allows."""
+    allowed = appliance.minutes_per_day or (appliance.max_minutes_per_day or DAY_MINUTES,) * 2
+    return appliance.runs_per_day or (DAY_MINUTES,) * 2, appliance.run_minutes or (1, allowed[1]), allowed
+
+
+@lru_cache(maxsize=1024)
+def _records(appliance: Appliance) -> tuple[Records, Records]:
+    usage, cycles = np.zeros((), USAGE), np.zeros(MAX_CYCLES, CYCLE)
+    runs, run_minutes, allowed = minute_ranges(appliance)
+    windows = appliance.open_windows()
+    all_day = windows[0].minutes == DAY_MINUTES
+    least_share, most_share = appliance.load_share
+    values = {
+        "power_w": appliance.power_w,
+        "standby_w": appliance.standby_w,
+        "least_share": least_share,
+        "share_spread": most_share - least_share,
+        "peak_share": max((max(cycle.on_share, cycle.off_share) for cycle in appliance.cycles), default=1),
+        "least_runs": runs[0],
+        "most_runs": runs[1],
+        "shortest": run_minutes[0],
+        "longest": run_minutes[1],
+        "least_minutes": allowed[0],
+        "most_minutes": allowed[1],
+        "shift": 0 if all_day else appliance.shift_minutes,
+        "steady": appliance.steady,
+        "all_day": all_day,
+        "cycled": bool(appliance.cycles),
+        "windows": len(windows),
+    }
+    for field, value in values.items():
+        usage[field] = value
+    starts, minutes, shares = zip(*windows, strict=True)
+    usage["window_start"][: len(windows)] = starts
+    usage["window_minutes"][: len(windows)] = minutes
+    usage["window_bound"][: len(windows)] = np.cumsum(shares) / sum(shares)
+    for index, cycle in enumerate(appliance.cycles):
+        cycles[index] = (cycle.on_minutes, cycle.off_minutes, cycle.on_share, cycle.off_share)
+        for window in map(parse_window, cycle.windows):
+            usage["cycle_at"][np.arange(window.start, window.end) % DAY_MINUTES] = index
+    return usage, cycles
+
+
+def usage_records(appliances: Sequence[Appliance]) -> tuple[Records, Records]:
+    """The kernel's `usages` and `cycles`."""
+    usages, cycles = np.zeros(len(appliances), USAGE), np.zeros((len(appliances), MAX_CYCLES), CYCLE)
+    for index, appliance in enumerate(appliances):
+        usages[index], cycles[index] = _records(appliance)
+    return usages, cycles
+
+
+def calendar_use(appliances: Sequence[Appliance], settings: LoadSettings, start: date, days: int) -> Floats:
+    """Factors on use, as (days, appliances), from the weekday, market and season."""
+    weekday = (start.weekday() + np.arange(days)) % 7
+    month = (np.datetime64(start) + np.arange(days)).astype("datetime64[M]").astype(np.int64) % 12
+    market = np.isin(weekday, [WEEKDAYS.index(day) for day in settings.market_days])
+    use = np.empty((days, len(appliances)))
+    for index, appliance in enumerate(appliances):
+        factor = appliance.chance_of_use * np.where(market, appliance.use_on_market_day, 1.0)
+        if appliance.use_by_weekday:
+            factor *= np.take(appliance.use_by_weekday, weekday)
+        if appliance.use_by_month:
+            factor *= np.take(appliance.use_by_month, month)
+        if settings.use_by_month and not appliance.steady:
+            factor *= np.take(settings.use_by_month, month)
+        use[:, index] = factor
+    return use
+
+
+def shared_use(spread: float, days: int, rng: np.random.Generator) -> Floats:
+    """A lognormal factor for each day, with mean 1 and standard deviation `spread`."""
+    variance = np.log1p(spread**2)
+    return np.asarray(np.exp(np.sqrt(variance) * rng.standard_normal(days) - variance / 2))
