@@ -1,0 +1,93 @@
+"""A community as wealth groups, each with a cost and an ability to pay (Nepal thesis, section 2.6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_contracts.results import Floats, Ints, Result
+
+# The base case and its neighbours in the Nepal thesis, section 3.8.
+SENSITIVITY_YEARS = (8, 12, 16)
+SENSITIVITY_SHARES = (0.03, 0.05, 0.07)
+
+
+class GroupGap(Result):
+    """One wealth group. Money is per customer over the project's life."""
+
+    group: str
+    customers: int
+    wh_per_day: float
+    ability_to_pay_usd: float
+    cost_usd: float
+    gap_per_customer_usd: float
+    profitability: float | None
+    """Ability to pay over cost; null where supply costs nothing."""
+
+
+class SensitivityCell(Result):
+    """The gap under another lifetime and another share of expenditure."""
+
+    lifetime_years: int
+    share: float
+    gap_usd: float
+    gap_per_customer_usd: float
+
+
+@dataclass(frozen=True)
+class CustomerMix:
+    """One entry a group, lowest first. Money is per customer over the project's life."""
+
+    groups: tuple[str, ...]
+    customers: Ints
+    ability_to_pay_usd: Floats
+    cost_usd: Floats
+    wh_per_day: Floats
+    fixed_cost_usd: float = 0.0
+    """What the site costs however few connect."""
+
+    @property
+    def total_cost_usd(self) -> float:
+        return float(self.fixed_cost_usd + self.customers @ self.cost_usd)
+
+    @property
+    def potential_usd(self) -> float:
+        return float(self.customers @ self.ability_to_pay_usd)
+
+    @property
+    def gap_usd(self) -> float:
+        return self.total_cost_usd - self.potential_usd
+
+    def group_gaps(self) -> list[GroupGap]:
+        """Each group's gap, with the fixed cost shared equally among customers."""
+        cost_usd = self.cost_usd + self.fixed_cost_usd / max(1, self.customers.sum())
+        return [
+            GroupGap(
+                group=group,
+                customers=customers,
+                wh_per_day=wh_per_day,
+                ability_to_pay_usd=ability,
+                cost_usd=cost,
+                gap_per_customer_usd=cost - ability,
+                profitability=profitability(ability, cost),
+            )
+            for group, customers, wh_per_day, ability, cost in zip(
+                self.groups,
+                self.customers.tolist(),
+                self.wh_per_day,
+                self.ability_to_pay_usd,
+                cost_usd,
+                strict=True,
+            )
+        ]
+
+
+def profitability(ability_to_pay_usd: float, cost_usd: float) -> float | None:
+    return ability_to_pay_usd / cost_usd if cost_usd > 0 else None
+
+
+def whole_customers(customers: Floats) -> Ints:
+    """Round to whole customers without changing the total (largest remainders)."""
+    whole = np.floor(customers + 1e-9).astype(np.int64)
+    short = round(float(customers.sum())) - int(whole.sum())
+    whole[np.argsort(whole - customers, kind="stable")[:short]] += 1
+    return whole
