@@ -71,7 +71,7 @@ def _questions() -> tuple[Question, ...]:
 
 @cache
 def builtin_model() -> DemandModel:
-    """Scaled so that customers who answer independently, at the published frequencies, use the published means."""
+    """Scaled so that independent answers at the published frequencies give the published means."""
     questions = _questions()
     features = [feature for question in questions for feature in question.features]
     names = (*_ANSWERS, *_NUMBERS)
@@ -89,7 +89,6 @@ def builtin_model() -> DemandModel:
     weight = answer_sources.T @ (shares * (1 - shares) * effects[:, 0] ** 2)
     weight /= weight.sum()
     explained = PUBLISHED_INTERCEPT_MSE - PUBLISHED_MSE
-    community_variance = PRIOR_COMMUNITY_VARIANCE * (1 + 1 / _VILLAGES)
     errors = NormalDist(0, math.sqrt(PUBLISHED_MSE))
     return DemandModel(
         name=BUILTIN_NAME,
@@ -127,7 +126,7 @@ def builtin_model() -> DemandModel:
         ),
         spread=Spread(
             communities_seen=_VILLAGES,
-            community_variance=community_variance,
+            community_variance=PRIOR_COMMUNITY_VARIANCE,
             widening=PRIOR_WIDENING,
             prior_share=1,
             customer_cv2=math.expm1(PUBLISHED_MSE),

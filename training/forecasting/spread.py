@@ -16,17 +16,20 @@ _SITES = np.array(
 )  # fmt: skip
 # Table 9-1: test errors of log use, with the LASSO and with no survey at all.
 PUBLISHED_MSE, PUBLISHED_INTERCEPT_MSE = 2.01, 2.93
-SITE_VARIANCE = float(np.var(np.log(_SITES[:, 0] / _SITES[:, 1]), ddof=1))
+_SCATTER = np.log1p(np.expm1(PUBLISHED_MSE) / _SITES[:, 1]).mean()
+SITE_VARIANCE = float(np.var(np.log(_SITES[:, 0] / _SITES[:, 1]), ddof=1) - _SCATTER)
+"""Of log use per customer between those sites, beyond what their few customers scatter by chance."""
 PRIOR_COMMUNITY_VARIANCE = SITE_VARIANCE * PUBLISHED_MSE / PUBLISHED_INTERCEPT_MSE
-"""The variance between those sites, less the share that a survey explained."""
+"""That variance, less the share that a survey explained."""
 PRIOR_WIDENING = 1.8125 / Z_95
 """Student's t for the ten degrees of freedom of eleven sites."""
 ENOUGH_COMMUNITIES = 5
 """With fewer, the prior stands in for the missing ones."""
 
-# Assumptions: how far log use moves after it was metered. See docs/methods/demand.md.
-COMMUNITY_DRIFT_SD = 0.3
-CUSTOMER_DRIFT_SD = 0.6
+# Assumptions: how far log use moves after it was metered. From one quarter to the next at Samionta, Benin,
+# the total of 26 meters moved by 0.41, and single meters by a standard deviation of 0.74 about that.
+COMMUNITY_DRIFT_SD = 0.4
+CUSTOMER_DRIFT_SD = 0.7
 
 
 class Spread(Stored):

@@ -1,0 +1,151 @@
+"""Reading a meter file into energy over intervals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from data_contracts.meters.layout import CUSTOMER_HEADERS, TIME_HEADERS, Layout, Series, find_series
+from data_contracts.meters.model import HOUR_S, Meter, MeterReadings, MeterSettings
+from data_contracts.results import Floats
+from data_contracts.settings import validate_settings
+from data_contracts.source import SourceLike, open_source
+from data_contracts.tables import Table, read_table
+
+# A reading this many usual steps after the last one follows a gap; sooner, the clock merely wavered.
+_GAP_STEPS = 1.5
+_FEWEST_RISES_OF_A_REGISTER = 3
+
+
+def read_meters(
+    source: SourceLike,
+    unit: str | None = None,
+    *,
+    settings: MeterSettings | None = None,
+    how_to_set: str = "set {key} to {value}",
+) -> MeterReadings:
+    """Read a long table (customer, time, reading) or a wide one (time, then a column for each customer).
+
+    `how_to_set` words the fix where the file leaves a setting open.
+    """
+    source = open_source(source)
+    settings = settings or MeterSettings()
+    if unit is not None:
+        settings = validate_settings({**settings.model_dump(), "unit": unit}, MeterSettings)
+    table = read_table(
+        source, known=(*TIME_HEADERS, *CUSTOMER_HEADERS), dialect=settings, how_to_set=how_to_set
+    )
+    layout = find_series(table, settings)
+    table.raise_problems()
+    series = _tidied(table, layout)
+    if any(one.unit is None for one in series.values()):
+        fix = "Name it in the header, as in energy (Wh)" + table.setting("unit", "Wh", "kWh", "W", "kW")
+        table.refuse("The file does not say what unit its readings are in", fix)
+    if not any(len(one.times_s) > 1 for one in series.values()):
+        table.refuse("No customer has two readings", "Give each reading's time, customer and energy.")
+    table.raise_problems()
+
+    is_register = _is_register(table, series, settings.cumulative, layout.says_register)
+    steps_s = {name: _usual_step_s(layout.series[name].times_s) for name in series}
+    interval_s = float(np.nanmedian(list(steps_s.values())))
+    meters, resets = {}, 0
+    for name, one in series.items():
+        if is_register:
+            meter, falls = _from_register(one)
+            resets += falls
+        else:
+            # A meter with few readings cannot show its own step.
+            meter = _from_intervals(one, steps_s[name] if len(one.rows) > 10 else interval_s, settings)
+        if len(meter.kwh):
+            meters[name] = meter
+    if resets:
+        table.warnings.append(f"A register fell {resets:,} times, as on a reset. Those intervals are gaps.")
+    if not meters:
+        table.refuse("The registers never rise", "Check the readings" + table.setting("cumulative", "false"))
+    table.raise_problems()
+    return MeterReadings(source.name, source.digest, meters, interval_s, tuple(table.warnings))
+
+
+def _tidied(table: Table, layout: Layout) -> dict[str, Series]:
+    """Each customer's real readings, once each and in order of time."""
+    tidy, negative, repeated = {}, 0, 0
+    clashes: set[int] = set()
+    untimed: set[int] = set()
+    for name, one in layout.series.items():
+        negative += int((one.values < 0).sum())
+        untimed.update(one.rows[(one.values >= 0) & np.isnan(one.times_s)])
+        order = np.flatnonzero((one.values >= 0) & ~np.isnan(one.times_s))
+        order = order[np.argsort(one.times_s[order], kind="stable")]
+        again = np.diff(one.times_s[order], prepend=-np.inf) == 0
+        clashes.update(one.rows[order][again & (np.diff(one.values[order], prepend=0) != 0)])
+        repeated += int(again.sum())
+        if len(order := order[~again]):
+            tidy[name] = replace(
+                one, rows=one.rows[order], times_s=one.times_s[order], values=one.values[order]
+            )
+    message = "This customer already has a different reading at this time"
+    table.report(table.cells.index.isin(clashes), None, message, "Delete the wrong one.")
+    table.report(table.cells.index.isin(untimed), None, "This reading has no time", "Fill it in.")
+    if negative:
+        table.warnings.append(f"Negative readings were taken as gaps: {negative:,}.")
+    if repeated:
+        table.warnings.append(f"Repeated readings were counted once: {repeated:,}.")
+    return tidy
+
+
+def _usual_step_s(times_s: Floats) -> float:
+    """The median of the steps near their lower quartile, which gaps do not lengthen."""
+    steps_s = np.diff(np.unique(times_s[~np.isnan(times_s)]))
+    if not len(steps_s):
+        return np.nan
+    short_s = np.quantile(steps_s, 0.25, method="lower")
+    return float(np.median(steps_s[(steps_s < _GAP_STEPS * short_s) & (steps_s > short_s / _GAP_STEPS)]))
+
+
+def _is_register(table: Table, series: dict[str, Series], chosen: bool | None, says_register: bool) -> bool:
+    if any(one.unit in ("W", "kW") for one in series.values()):
+        if chosen:
+            table.refuse("A register counts energy, not power", "Give the unit as Wh or kWh.")
+        return False
+    if chosen is not None:
+        return chosen
+    changes = np.concatenate([np.diff(one.values) for one in series.values()])
+    rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
+    if says_register and rises >= falls * 2:
+        return True
+    if rises < _FEWEST_RISES_OF_A_REGISTER or falls > rises / 10:
+        return False
+    if falls > rises / 50:
+        fix = "Name a register's column cumulative_kwh" + table.setting("cumulative", "true", "false")
+        table.refuse("The readings mostly rise, and could be a register or energy in each interval", fix)
+    table.warnings.append(
+        "The readings keep rising, so they were read as a cumulative register. If they are not one, "
+        f"check them{table.setting('cumulative', 'false')}"
+    )
+    return True
+
+
+def _kilo(series: Series) -> Floats:
+    return series.values / (1 if series.unit in ("kWh", "kW") else 1000)
+
+
+def _from_register(series: Series) -> tuple[Meter, int]:
+    """Also counts the times that the register fell."""
+    kwh = _kilo(series)
+    # A meter that fails to answer is often logged as 0, and its next reading carries on from the last.
+    before = np.maximum.accumulate(np.where(kwh > 0, np.arange(len(kwh)), 0))
+    after = np.minimum.accumulate(np.where(kwh > 0, np.arange(len(kwh)), len(kwh) - 1)[::-1])[::-1]
+    keep = ~((kwh == 0) & (kwh[before] > 0) & (kwh[after] >= kwh[before]))
+    times_s, used_kwh = series.times_s[keep], np.diff(kwh[keep])
+    rose = used_kwh >= 0
+    return Meter(times_s[:-1][rose], times_s[1:][rose], used_kwh[rose]), int((~rose).sum())
+
+
+def _from_intervals(series: Series, step_s: float, settings: MeterSettings) -> Meter:
+    times_s = series.times_s
+    to_next_s = (
+        np.diff(times_s, append=np.inf) if settings.stamps == "start" else np.diff(times_s, prepend=-np.inf)
+    )
+    length_s = np.where(to_next_s < _GAP_STEPS * step_s, to_next_s, step_s)
+    start_s = times_s if settings.stamps == "start" else times_s - length_s
+    kwh = _kilo(series) * (length_s / HOUR_S if series.unit in ("W", "kW") else 1)
+    return Meter(start_s, start_s + length_s, kwh)
