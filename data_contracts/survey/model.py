@@ -27,6 +27,8 @@ class Survey:
     digest: str = ""
     units_per_usd: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    ignored_columns: tuple[str, ...] = ()  # Their names only: what they held is never kept.
+    skipped_rows: tuple[int, ...] = ()
 
     def has(self, column: str) -> bool:
         """Whether anyone answered."""

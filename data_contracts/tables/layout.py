@@ -184,9 +184,7 @@ def _distinct(headers: list[str], cells: pd.DataFrame) -> tuple[list[str], froze
 
 def _drop_other_rows(table: Table, headers: list[str]) -> None:
     def drop(rows: list[int], what: str) -> None:
-        if rows:
-            table.cells = table.cells.drop(rows)
-            table.warnings.append(f"Left out as {what}: {row_list(rows)}.")
+        table.leave_out(table.cells.index.isin(rows), f"Left out as {what}")
 
     if table.cells.empty:
         return

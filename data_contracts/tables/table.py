@@ -13,7 +13,7 @@ from data_contracts.results import Floats
 from data_contracts.tables.dates import parse_stamps
 from data_contracts.tables.dialect import DecimalMark, Dialect
 from data_contracts.tables.numbers import PLAIN, TWO_WAYS, parse_number
-from data_contracts.tables.words import fold, is_unknown, yes_or_no
+from data_contracts.tables.words import fold, is_unknown, row_list, yes_or_no
 
 MAX_PROBLEMS_OF_A_KIND = 1_000
 _EVIDENCE_ROWS = 2_000
@@ -88,6 +88,16 @@ class Table:
             self.problems.append(
                 Problem(f"{message}, in {more:,} more rows", fix, self.name, self.sheet, None, column)
             )
+
+    def leave_out(self, unwanted: ArrayLike, why: str) -> None:
+        """Drop the rows where `unwanted` is true, with their problems, and say so."""
+        unwanted = np.asarray(unwanted, dtype=bool)
+        if rows := self.cells.index[unwanted].tolist():
+            self.cells = self.cells[~unwanted]
+            self.warnings.append(f"{why}: {row_list(rows)}.")
+            mended = self.bad_rows.intersection(rows)
+            self.bad_rows -= mended
+            self.problems = [problem for problem in self.problems if problem.row not in mended]
 
     def raise_problems(self) -> None:
         if self.problems:

@@ -1,0 +1,44 @@
+"""Which currency each row's money is in."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from data_contracts.survey.cells import Objects
+from data_contracts.survey.columns import COLUMNS, Kind
+from data_contracts.survey.headers import header_currency
+from data_contracts.tables import Table
+from data_contracts.tables.words import row_list
+
+MONEY_COLUMNS = tuple(name for name, column in COLUMNS.items() if column.kind is Kind.MONEY)
+
+
+def settle_currencies(
+    table: Table, columns: Mapping[str, NDArray[Any]], sources: Mapping[str, list[str]], default: str | None
+) -> Objects:
+    """The currency column, else the mapping's, else the signs written with the amounts, else USD."""
+    stated = pd.Series(columns.get("currency"), index=table.cells.index, dtype=object)
+    currency = stated.fillna(default) if default else stated
+    for header in (header for name in MONEY_COLUMNS for header in sources.get(name, ())):
+        if header not in table.currencies and not header_currency(header):
+            continue
+        cells = table.cells[header]
+        signs = cells.map(table.currencies.get(header, {})).astype(object)
+        signs = signs.mask(signs.isna() & (cells != ""), header_currency(header))
+        currency = currency.fillna(signs)
+        fix = "Give all of a row's amounts in one currency."
+        table.report(signs.notna() & (signs != currency), header, "This is not in the row's currency", fix)
+    signed = currency[stated.isna()].dropna().unique() if default is None else []
+    if len(signed):
+        table.warnings.append(f"Money is taken to be in {' and '.join(signed)}, as written in the file.")
+    if len(signed) == 1:
+        currency = currency.fillna(signed[0])
+    amounts = [~np.isnan(columns[name]) for name in MONEY_COLUMNS if name in columns]
+    unstated = currency.isna().to_numpy() & np.any(amounts, axis=0)
+    if unstated.any() and (currency.dropna() != "USD").any():
+        rows = row_list(table.cells.index[unstated])
+        table.warnings.append(f"No currency is given, so money is read as USD, unlike in other rows: {rows}.")
+    return np.asarray(currency.fillna("USD").to_numpy(dtype=object))

@@ -1,0 +1,110 @@
+"""Which of a file's columns holds a question, behind the group prefixes and suffixes that exports add."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from data_contracts.errors import suggest
+from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.questionnaire import QUESTIONS
+from data_contracts.tables import Table, fold
+from data_contracts.tables.numbers import CURRENCY_SIGNS
+
+KNOWN_HEADERS = (*COLUMNS, *QUESTIONS.values())
+_KOBO_MARKS = ("_uuid", "_submission_time", "_validation_status", "_index")
+_ODK_MARKS = ("key", "submissiondate", "reviewstate", "meta_instanceid", "parent_key")
+_EXPORT_OWN = re.compile(
+    r"_.*|meta[-/].*|start|end|today|deviceid|submi(ssiondate|tterid|ttername)|attachments(present|expected)"
+    r"|key|status|reviewstate|edits|formversion|instanceid|.*-(altitude|accuracy)"
+)
+_IN_BRACKETS = re.compile(r"(.+?) ?[(\[](?:in )?([^()\[\]]+)[)\]]")
+
+
+def names_for(column: str) -> tuple[str, ...]:
+    return (column, QUESTIONS[column]) if column in QUESTIONS else (column,)
+
+
+def header_currency(header: str) -> str | None:
+    """The currency in a header such as "Income (KES)"."""
+    match = _IN_BRACKETS.fullmatch(header)
+    return CURRENCY_SIGNS.get(match[2].lower().strip(". ")) if match else None
+
+
+class Headers:
+    """Looks up a table's columns, and remembers which were used."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.used: set[str] = set()
+        self._all = table.headers
+        self._is_odk = any(fold(header) in _ODK_MARKS for header in self._all)
+        self.is_export = self._is_odk or any(header.lower() in _KOBO_MARKS for header in self._all)
+        self._groups = Counter(header.partition("-")[0] for header in self._all if "-" in header)
+        self._by_name: dict[str, list[str]] = {}
+        self._by_question: dict[str, list[tuple[str, str]]] = {}
+        for header in self._all:
+            for name in self.short_names(header):
+                self._by_name.setdefault(name, []).append(header)
+            for slash in re.finditer("/", header):
+                question, answer = header[: slash.start()], header[slash.end() :].strip()
+                for name in {fold(question), *self.short_names(question)}:
+                    self._by_question.setdefault(name, []).append((header, answer))
+
+    def short_names(self, header: str) -> Iterator[str]:
+        """The header without each group before it, and without a currency after it."""
+        for mark in re.finditer("[-/]", header):
+            group, name = header[: mark.start()], header[mark.end() :]
+            # A hyphen is more often just a hyphen, as in "Sub-community".
+            is_group = self._is_odk or (" " not in header and ("_" in name or self._groups[group] > 1))
+            if mark[0] == "/" or is_group:
+                yield fold(name)
+        if header_currency(header) and (match := _IN_BRACKETS.fullmatch(header)):
+            yield fold(match[1])
+
+    def find(self, *names: str) -> str | None:
+        header = self.table.find(*names)
+        if header is None:
+            found = [header for name in names for header in self._by_name.get(fold(name), ())]
+            found = [header for header in dict.fromkeys(found) if not self.is_tick_box(header)]
+            if len(found) > 1:
+                fix = "Name the right one in a mapping file."
+                self.table.refuse(
+                    f"Both this column and {found[1]} could be {names[0]}", fix, column=found[0]
+                )
+            header = found[0] if found else None
+        if header:
+            self.used.add(header)
+        return header
+
+    def require(self, name: str, purpose: str) -> str | None:
+        """A column that the mapping names. Its absence is a problem."""
+        if (header := self.find(name)) is None:
+            spelled = {header.lower(): header for header in self._all[:200]}
+            fix = suggest(name, spelled)
+            self.table.refuse(
+                f"The mapping takes {purpose} from this column, which is not there", fix, column=name
+            )
+        return header
+
+    def tick_boxes(self, *questions: str) -> dict[str, str]:
+        """The `question/answer` columns of a several-answer question, each with its answer."""
+        return dict(pair for question in questions for pair in self._by_question.get(fold(question), ()))
+
+    def is_tick_box(self, header: str) -> bool:
+        """Whether this is one answer of a list, such as `appliances/lights`, and not a question in a group."""
+        question, slash, answer = header.rpartition("/")
+        if not slash or fold(answer) in ("bank_account", "owns_building"):
+            return False
+        if question in self.table.cells.columns:
+            return True
+        siblings = list(self.tick_boxes(question))
+        cells = self.table.cells[siblings].head(200)
+        is_binary = cells.isin(["", "0", "1", "n/a", "True", "False", "TRUE", "FALSE"]).all(axis=None)
+        return len(siblings) > 1 and bool(is_binary)
+
+    def ignored(self) -> tuple[str, ...]:
+        """The columns that were not read, but for an export's own bookkeeping."""
+        unused = (header for header in self._all if header not in self.used)
+        return tuple(
+            header for header in unused if not (self.is_export and _EXPORT_OWN.fullmatch(header.lower()))
+        )
