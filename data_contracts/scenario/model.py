@@ -1,0 +1,85 @@
+"""A scenario's tables, put together."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from data_contracts.scenario.equipment import Battery, Design, Diesel, Inverter, Network, Pv, WeatherError
+from data_contracts.scenario.loads import MAX_LOADS, Demand, Load
+from data_contracts.scenario.money import Costs, Economy, Finance, Fuel, Subsidies
+from data_contracts.scenario.sizing import Sizing
+from data_contracts.settings import Settings, SettingsFile, read_settings
+from data_contracts.site import Site
+from data_contracts.source import SourceLike
+
+MAX_YEARS = 40
+
+
+class SystemSettings(Settings):
+    """The tables that a scenario file and a project file have in common."""
+
+    costs: Costs = Costs()
+    """Capital and running costs."""
+    fuel: Fuel = Fuel()
+    """The price of diesel."""
+    finance: Finance = Finance()
+    """Debt, equity and tax."""
+    economy: Economy = Economy()
+    """Inflation and the exchange rate."""
+    pv: Pv = Pv()
+    """The array."""
+    battery: Battery = Battery()
+    """The battery."""
+    inverter: Inverter = Inverter()
+    """The inverter."""
+    diesel: Diesel = Diesel()
+    """The generators."""
+    network: Network = Network()
+    """Lines, meters and load shedding."""
+    weather_error: WeatherError = WeatherError()
+    """Errors in the weather data."""
+
+
+class Scenario(SystemSettings, SettingsFile):
+    """One mini-grid. Only its loads have no default. Files are relative to the scenario's folder."""
+
+    name: str = Field("", max_length=200)
+    """A title for results."""
+    note: str = Field("", max_length=1000)
+    """Shown with every result: say here if an input is made up."""
+    years: int = Field(10, ge=1, le=MAX_YEARS)
+    """The horizon. Debt still owed at its end is repaid, and nothing is sold."""
+    site: Site = Site()
+    """Location and weather."""
+    design: Design = Design()
+    """What is built. `size` finds one."""
+    loads: tuple[Load, ...] = Field(min_length=1, max_length=MAX_LOADS)
+    """One [[loads]] table for each."""
+    demand: Demand = Demand()
+    """Uncertainty, growth and elasticity of all loads."""
+    subsidies: Subsidies = Subsidies()
+    """Support from others."""
+    sizing: Sizing = Sizing()
+    """What `size` looks for."""
+
+    @model_validator(mode="after")
+    def _has_exchange_rate(self) -> Self:
+        if self.economy.currency != "USD" and "units_per_usd" not in self.economy.model_fields_set:
+            raise ValueError(f"{self.economy.currency} has no exchange rate. Set economy.units_per_usd.")
+        return self
+
+    @property
+    def customers(self) -> int:
+        return sum(load.customers for load in self.loads)
+
+    @property
+    def named_files(self) -> dict[str, str]:
+        """The files that the scenario names, by the key of the setting."""
+        names = {"site.weather_file": self.site.weather_file}
+        names |= {f"loads[{number}].file": load.file for number, load in enumerate(self.loads, 1)}
+        return {key: name for key, name in names.items() if name is not None}
+
+
+def read_scenario(source: SourceLike) -> Scenario:
+    """Read a scenario file. The files that it names are not opened."""
+    return read_settings(source, Scenario)

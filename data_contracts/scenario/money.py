@@ -1,0 +1,185 @@
+"""Prices, markets, finance and subsidies. Amounts are in today's money."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from data_contracts.distributions import Distribution, Money, Share, Uncertain, Within
+from data_contracts.settings import Settings
+
+Basis = Literal["real", "nominal"]
+Side = Literal["usd", "local"]
+
+
+class Costs(Settings):
+    """Equipment defaults are medians from ESMAP (2022), as cited by others, spread to match its quartiles."""
+
+    pv_usd_per_kwp: Money = Distribution(distribution="lognormal", median=441, log_sd=0.32)
+    """Modules with their own converter."""
+    battery_usd_per_kwh: Money = Distribution(distribution="lognormal", median=314, log_sd=0.31)
+    """For nominal capacity. The default is for lithium."""
+    inverter_usd_per_kw: Money = Distribution(distribution="lognormal", median=415, log_sd=0.59)
+    """The battery inverter."""
+    generator_usd_per_kw: Money = 375
+    """Between the defaults of Offgridplanner and the CP Nigeria toolbox."""
+    generator_usd_each: Money = 1000
+    """Housing, tank and controls, whatever the size. An assumption."""
+    network_usd_per_customer: Money = 210
+    """Lines and connection. With the meter, ESMAP's 250."""
+    meter_usd_per_customer: Money = 40
+    """Williams, Table 8-1."""
+    development_usd_per_kwp: Money = 330
+    """Installation, development, logistics and contingency, paid once (CP Nigeria toolbox)."""
+    development_usd: Money = 0
+    """Any further sum that is paid once, whatever the design."""
+    fixed_usd_per_month: Money = 50
+    """Running the site, whatever its size. An assumption."""
+    customer_usd_per_month: Money = 0.5
+    """Billing and serving each customer. An assumption."""
+    pv_upkeep_usd_per_kwp_year: Money = 8.8
+    """Offgridplanner's default."""
+    battery_upkeep_usd_per_kwh_year: Money = 3
+    """An assumption: 1% of the price."""
+    generator_upkeep_usd_per_hour: Money = 0.15
+    """For each generator's running hour (Williams, Table 4-2)."""
+    generator_upkeep_usd_per_kw_hour: Money = 0.02
+    """Further upkeep for each running hour and kW of rating. An assumption."""
+    running_costs_follow: Side = "local"
+    """Whose prices the running costs follow. Equipment and fuel follow the dollar."""
+
+
+class Fuel(Settings):
+    """Diesel's real price follows geometric Brownian motion. Defaults but the price: Williams, Table 8-4."""
+
+    usd_per_litre: Annotated[Uncertain, Within(0, 1e4)] = 1.2
+    """Today's price at the pump. An assumption."""
+    drift_per_year: Annotated[Uncertain, Within(-0.5, 0.5)] = 0
+    """Growth of the mean real price."""
+    volatility_per_year: float = Field(0.2, ge=0, le=1)
+    """Standard deviation of a year's change in the log of the price."""
+    transit_hours: Annotated[Uncertain, Within(0, 200)] = 1
+    """One way, from the pump to the site."""
+    truck_litres_per_hour: float = Field(12, ge=0, le=200)
+    """What the delivery vehicle burns."""
+    delivery_litres: float = Field(300, ge=1, le=1e6)
+    """What it carries."""
+
+
+class Inflation(Settings):
+    """Each month's inflation is `constant` + `persistence` × the last month's + noise."""
+
+    initial_per_year: float = Field(0.01, ge=-0.2, le=2)
+    """Inflation today, as a yearly rate."""
+    constant: float = Field(755e-6, ge=-0.01, le=0.05)
+    """The monthly constant."""
+    persistence: float = Field(0.466, ge=0, le=0.9)
+    """The autoregressive coefficient."""
+    variance: float = Field(7.68e-6, ge=0, le=0.01)
+    """The variance of the monthly noise."""
+
+
+class LocalInflation(Inflation):
+    """The same process, with Rwanda's figures for defaults."""
+
+    initial_per_year: float = Field(0.075, ge=-0.2, le=2)
+    """Inflation today, as a yearly rate."""
+    constant: float = Field(2430e-6, ge=-0.01, le=0.05)
+    """The monthly constant."""
+    persistence: float = Field(0.35, ge=0, le=0.9)
+    """The autoregressive coefficient."""
+    variance: float = Field(195e-6, ge=0, le=0.01)
+    """The variance of the monthly noise."""
+
+
+class Economy(Settings):
+    """Wilkie's model of two currencies. Defaults: the US and Rwanda, 2009 to 2016 (Williams, Table 8-7)."""
+
+    currency: Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")] = "USD"
+    """What customers pay in. With USD there is one currency, and no exchange risk."""
+    units_per_usd: float = Field(1, ge=1e-3, le=1e7)
+    """Today's exchange rate."""
+    usd_inflation: Inflation = Inflation()
+    """Inflation of the dollar."""
+    local_inflation: LocalInflation = LocalInflation()
+    """Inflation of the local currency."""
+    exchange_persistence: float = Field(0.8913, ge=0, le=1)
+    """How much of the rate's departure from purchasing-power parity lasts a month."""
+    exchange_variance: float = Field(375e-6, ge=0, le=0.01)
+    """The variance of the monthly noise in the log of the rate."""
+
+    @model_validator(mode="after")
+    def _dollar_is_a_dollar(self) -> Self:
+        if self.currency == "USD" and self.units_per_usd != 1:
+            raise ValueError('The exchange rate names no currency. Add one, such as currency = "KES".')
+        return self
+
+
+class Depreciation(Settings):
+    """Straight-line periods. Defaults: Williams, Table 8-6."""
+
+    currency: Side = "local"
+    """The currency of the books."""
+    pv_years: int = Field(25, ge=1, le=100)
+    """The array, and development costs."""
+    battery_years: int = Field(5, ge=1, le=100)
+    """Batteries."""
+    inverter_years: int = Field(15, ge=1, le=100)
+    """The inverter."""
+    generator_years: int = Field(5, ge=1, le=100)
+    """Generators."""
+    network_years: int = Field(30, ge=1, le=100)
+    """Lines and connections."""
+    meter_years: int = Field(10, ge=1, le=100)
+    """Meters."""
+
+
+class Finance(Settings):
+    """Every purchase, first or replacement, is financed on these terms. Defaults: Williams, Table 8-5."""
+
+    debt_share: Share = 0.5
+    """The share of capital, after subsidy, that is borrowed."""
+    interest_rate: Annotated[Uncertain, Within(0, 0.5)] = 0.10
+    """Yearly; a twelfth of it is charged each month."""
+    interest_basis: Basis = "real"
+    """A real loan's balance and payments rise with inflation."""
+    loan_currency: Side = "usd"
+    """The currency of the debt."""
+    loan_years: int = Field(10, ge=1, le=40)
+    """The tenor, grace period included."""
+    grace_months: int = Field(0, ge=0, le=120)
+    """The first months of each loan, in which only interest is paid."""
+    cost_of_equity: float = Field(0.15, ge=0, le=1)
+    """The yearly return, in dollars, at which equity cash flows are discounted."""
+    equity_basis: Basis = "real"
+    """Whether that return, and the IRR, are on top of inflation."""
+    discount_rate: float = Field(0.10, ge=0, le=1)
+    """The real rate that annualises capital, for LCOE and least-cost sizing. An assumption."""
+    tax_rate: Share = 0.30
+    """On profit, with losses carried forward."""
+    depreciation: Depreciation = Depreciation()
+    """How assets are written off against tax."""
+    target_dscr: float = Field(1.2, ge=0, le=10)
+    """The debt service cover that lenders ask for."""
+
+    @model_validator(mode="after")
+    def _time_to_repay(self) -> Self:
+        if self.grace_months >= 12 * self.loan_years:
+            raise ValueError("The grace period takes the whole loan. Cut grace_months, or raise loan_years.")
+        return self
+
+
+class Subsidies(Settings):
+    """The capital subsidy lowers book values; the others are taxed as revenue."""
+
+    capital_share: Share = 0
+    """The share of initial capital that someone else pays."""
+    capital_covers_replacements: bool = False
+    """Whether they pay that share of replacements too."""
+    cash_grant_usd: Money = 0
+    """Paid at the start."""
+    per_kwh: Money = 0
+    """Local currency for each kWh billed."""
+    fuel_share: Share = 0
+    """The share of the delivered fuel price that is refunded."""
+    per_customer_month: Money = 0
+    """Local currency for each customer, each month."""

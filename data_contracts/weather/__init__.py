@@ -1,0 +1,5 @@
+"""Hourly weather."""
+
+from data_contracts.weather.model import Weather, WeatherRecord
+
+__all__ = ["Weather", "WeatherRecord"]

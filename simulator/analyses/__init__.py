@@ -1,0 +1,1 @@
+"""Questions put to a scenario: its risk, its break-even tariff, its sensitivities and its best size."""

@@ -1,0 +1,1 @@
+"""Hourly dispatch, compiled, with many systems side by side in vector lanes."""

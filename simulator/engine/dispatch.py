@@ -1,0 +1,209 @@
+"""The hourly loop (Williams 2017, sections 7.2.6 to 7.2.8). Each hour, in each lane:
+
+AC:  diesel + inverter = supplied + dumped           (the inverter's flow is negative as it rectifies)
+DC:  PV + battery = inverter, before its loss + spilled    (the battery's flow is negative as it charges)
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from data_contracts.compiled import kernel, step
+from data_contracts.year import DAYS_IN_MONTH
+from simulator.engine.equipment import (
+    MAX_IRRADIANCE_KW_PER_M2,
+    ambient_c,
+    current_for,
+    current_limits,
+    power_limits,
+    pv_output,
+    start_generators,
+    tanks_at_rest,
+)
+from simulator.engine.lanes import (
+    Fields,
+    Lanes,
+    Records,
+    fields,
+    floor,
+    greater,
+    in_any_lane,
+    in_every_lane,
+    lesser,
+    magnitude,
+    where,
+)
+from simulator.engine.layout import Block, Rules
+from simulator.engine.quick import clip, normal, polynomial
+
+SUN, MIN_TEMPERATURE, MAX_TEMPERATURE, FIRST_LOAD = range(4)  # Noise streams.
+EMPTY_MARGIN = 0.005  # A battery this near its least charge has reached it.
+ROUNDING = 1e-5  # A shortfall smaller than this share of the load starts no generator.
+
+
+@step
+def draw_demand(block: Block, rules: Rules, profiles_kw: Any, prices: Any, month: int, hour: int) -> Lanes:
+    """Note each load's demand, and return what they need together, losses included."""
+    key = fields(block.system[0]).noise_key
+    needed_kw = in_every_lane(0)
+    for index in range(len(block.loads)):
+        load, totals = fields(block.loads[index]), fields(block.load_months[month, index])
+        mean_kw = profiles_kw[index] * totals.level * fields(block.load_hours[index, hour % 24]).shape_factor
+        demand_kw = mean_kw * greater(1 + rules.load_sd * normal(key, hour, FIRST_LOAD + index), 0)
+        load.demand_kw = demand_kw
+        totals.demand_kwh += demand_kw
+        totals.priced_kwh += demand_kw * prices[index]
+        needed_kw += demand_kw * load.supplied_per_billed
+    return needed_kw
+
+
+@step
+def shed(
+    block: Block, rules: Rules, prices: Any, month: int, supply_kw: Lanes, short: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Cut loads from the lowest priority. Returns the power then supplied, and the demand left unmet."""
+    supplied_kw = all_unmet_kw = in_every_lane(0)
+    for index in range(len(block.loads)):
+        load, totals = fields(block.loads[index]), fields(block.load_months[month, index])
+        needed_kw = load.demand_kw * load.supplied_per_billed
+        share = in_every_lane(0)
+        if rules.shed_by_customer:
+            share = floor(greater(supply_kw, 0) * load.customers / greater(needed_kw, 1e-20)) / load.customers
+        share = where(short & (needed_kw > supply_kw), lesser(share, 1), 1)
+        unmet_kw = load.demand_kw * (1 - share)
+        totals.unmet_kwh += unmet_kw
+        totals.priced_kwh -= unmet_kw * prices[index]
+        supplied_kw += needed_kw * share
+        all_unmet_kw += unmet_kw
+        supply_kw -= needed_kw  # Once one load is cut, none below it is served.
+    return supplied_kw, all_unmet_kw
+
+
+@step
+def diesel_output(
+    system: Fields, rules: Rules, online_kw: Lanes, wanted_kw: Lanes, deficit_kw: Lanes, absorbable_kw: Lanes
+) -> Lanes:
+    """Follow the load; in cycle charging, unless the battery is discharging, make all that can be taken."""
+    following_kw = clip(wanted_kw, rules.generator_min_load * online_kw, online_kw)
+    charges = (system.cycle_charging > 0) & (following_kw >= deficit_kw)
+    return where(charges, clip(absorbable_kw, following_kw, online_kw), following_kw)
+
+
+@step
+def update_lock(state: Fields, rules: Rules, system: Fields, capacity: Lanes) -> None:
+    """In cycle charging with a generator, an emptied battery rests until it reaches the set point."""
+    emptied = state.charge <= (rules.battery.min_charge + EMPTY_MARGIN) * capacity
+    still_resting = where(state.charge >= rules.battery.set_point * capacity, 0, state.resting)
+    state.resting = where(emptied, system.cycle_charging, still_resting)
+
+
+@step
+def run_hour(
+    block: Block, rules: Rules, weather: Any, profiles_kw: Any, prices: Any, month: int, hour: int
+) -> None:
+    system, state, totals = fields(block.system[0]), fields(block.state[0]), fields(block.months[month])
+    battery = rules.battery
+    zero = in_every_lane(0)
+    temperature_c = ambient_c(weather, state)
+    supplied_kw = draw_demand(block, rules, profiles_kw, prices, month, hour)
+
+    irradiance = pv_dc_kw = zero
+    if weather.plane_kw_per_m2 > 0:
+        noise = 1 + system.sun_sd * normal(system.noise_key, hour, SUN)
+        irradiance = clip(weather.plane_kw_per_m2 * system.sun_scale * noise, 0, MAX_IRRADIANCE_KW_PER_M2)
+        pv_dc_kw = totals.pv_net_kwp * pv_output(rules.pv, irradiance, temperature_c)
+    pv_ac_kw = lesser(pv_dc_kw * system.inverter_efficiency, system.inverter_kw)
+
+    # What the battery can give and take.
+    battery_c = clip(temperature_c, battery.coldest_c, battery.hottest_c)
+    capacity = battery.capacity * (1 - battery.fade_at_end_of_life * lesser(state.wear + totals.wear, 1))
+    rested = draw = zero
+    tank_out = tank_in = capacity
+    if battery.two_tanks:
+        rested, draw = tanks_at_rest(battery, state, battery_c)
+        per_draw = 1 / draw
+        tank_out, tank_in = rested * per_draw, (battery.available_share * capacity - rested) * per_draw
+    current_out, current_in = current_limits(battery, state.charge, capacity, tank_out, tank_in)
+    power_out, power_in = power_limits(battery, where(state.resting > 0, 0, current_out), current_in)
+    out_dc_kw, in_dc_kw = power_out * system.battery_kwh, power_in * system.battery_kwh
+    battery_ac_kw = lesser(out_dc_kw * system.inverter_efficiency, system.inverter_kw - pv_ac_kw)
+
+    unmet_kw = zero
+    supply_kw = pv_ac_kw + battery_ac_kw + system.fleet_kw
+    short = supplied_kw > supply_kw
+    if in_any_lane(short):
+        after_cuts_kw, unmet_kw = shed(block, rules, prices, month, supply_kw, short)
+        supplied_kw = where(short, after_cuts_kw, supplied_kw)
+
+    # PV serves first, then battery and generators in the order of the dispatch rule.
+    deficit_kw = supplied_kw - pv_ac_kw
+    wanted_kw = deficit_kw - system.battery_before_diesel * battery_ac_kw
+    starting_kw = wanted_kw - ROUNDING * supplied_kw
+    diesel_kw = online_kw = zero
+    inverter_kw = supplied_kw
+    if len(block.generators) and in_any_lane(starting_kw > 0):
+        online_kw = start_generators(block.generators, block.generator_months[month], starting_kw)
+        spare_dc_kw = pv_dc_kw - in_dc_kw
+        least_inverter_kw = spare_dc_kw * where(
+            spare_dc_kw > 0, system.inverter_efficiency, system.ac_per_dc_rectified
+        )
+        absorbable_kw = supplied_kw - greater(least_inverter_kw, 0 - system.inverter_kw)
+        diesel_kw = diesel_output(system, rules, online_kw, wanted_kw, deficit_kw, absorbable_kw)
+        totals.diesel_kwh += diesel_kw
+        # In load following, diesel never charges the battery.
+        most_rectified_kw = system.battery_before_diesel * system.inverter_kw
+        inverter_kw = greater(supplied_kw - diesel_kw, 0 - most_rectified_kw)
+
+    inverter_dc_kw = inverter_kw * where(inverter_kw > 0, system.dc_per_ac, system.rectifier_efficiency)
+    battery_dc_kw = clip(inverter_dc_kw - pv_dc_kw, 0 - in_dc_kw, out_dc_kw)
+    totals.pv_used_kwh += clip(inverter_dc_kw - battery_dc_kw, 0, pv_dc_kw)
+
+    power = battery_dc_kw * system.per_battery_kwh
+    current = clip(current_for(battery, power, magnitude(power)), 0 - current_in, current_out)
+    state.charge = lesser(state.charge - current, capacity)
+    state.available = rested - draw * current
+    ageing = polynomial(battery_c, battery.ageing_by_temperature)
+    totals.wear += (magnitude(current) * system.wear_per_charge + system.wear_per_hour) * ageing
+    update_lock(state, rules, system, capacity)
+
+    if len(block.trace):
+        trace = fields(block.trace[hour])
+        for index in range(len(block.loads)):
+            trace.demand_kw += fields(block.loads[index]).demand_kw
+        trace.served_kw, trace.supplied_kw = greater(trace.demand_kw - unmet_kw, 0), supplied_kw
+        trace.irradiance_kw_per_m2, trace.temperature_c, trace.pv_dc_kw = irradiance, temperature_c, pv_dc_kw
+        trace.diesel_kw, trace.diesel_online_kw = diesel_kw, online_kw
+        trace.inverter_ac_kw, trace.battery_dc_kw = inverter_kw, battery_dc_kw
+        trace.spilled_dc_kw = greater(pv_dc_kw + battery_dc_kw - inverter_dc_kw, 0)
+        trace.dumped_ac_kw = greater(diesel_kw + inverter_kw - supplied_kw, 0)
+        trace.state_of_charge = where(system.battery_kwh > 0, state.charge / capacity, 0)
+
+
+def _compile(sources_digest: str) -> Callable[[Block, Rules, Records, Any, Any], None]:
+    # numba's cache is keyed on this file and on closures, so the digest makes it notice the others.
+    @kernel(_nrt=False)
+    def run_block(block: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
+        """Fill the block's totals. `profiles_kw` is (hours, loads), `prices` (24, loads). Series repeat."""
+        assert sources_digest
+        system, state = fields(block.system[0]), fields(block.state[0])
+        min_sd_c = rules.min_temperature_sd_c * system.temperature_error
+        max_sd_c = rules.max_temperature_sd_c * system.temperature_error
+        midnight = 0
+        for month in range(len(block.months)):
+            for _ in range(DAYS_IN_MONTH[month % 12]):
+                state.min_error_c = min_sd_c * normal(system.noise_key, midnight, MIN_TEMPERATURE)
+                state.max_error_c = max_sd_c * normal(system.noise_key, midnight, MAX_TEMPERATURE)
+                weather_day, load_day = midnight % len(weather), midnight % len(profiles_kw)
+                for hour in range(24):
+                    now, profiles_now = weather[weather_day + hour], profiles_kw[load_day + hour]
+                    run_hour(block, rules, now, profiles_now, prices[hour], month, midnight + hour)
+                midnight += 24
+            wear = state.wear + fields(block.months[month]).wear
+            state.wear = wear - floor(wear)  # A worn-out battery is replaced at the end of the month.
+
+    return run_block
+
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+run_block = _compile(hashlib.sha256(_SOURCES).hexdigest())

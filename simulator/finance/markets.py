@@ -1,0 +1,90 @@
+"""Fuel price, inflation and the exchange rate (Williams 2017, sections 7.3.2 and 7.3.4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from data_contracts.results import Floats
+from data_contracts.scenario.money import Basis, Inflation, Side
+from simulator.draws import EXCHANGE_RATE, FUEL_PRICE, INFLATION, Draws
+from simulator.series import autoregress
+
+
+@dataclass(frozen=True)
+class Markets:
+    fuel_index: Floats
+    """The real price of fuel in dollars, over today's."""
+    usd_prices: Floats
+    local_prices: Floats
+    """Consumer price indices, which start at 1."""
+    dollar_strength: Floats
+    """The real exchange rate over today's. The nominal one moves with this × local prices / US prices."""
+
+    def prices(self, side: Side) -> Floats:
+        return self.usd_prices if side == "usd" else self.local_prices
+
+    def units(self, side: Side, basis: Basis) -> Floats:
+        """What a real dollar is in other money, over what it is today."""
+        real = self.dollar_strength if side == "local" else np.ones_like(self.usd_prices)
+        return real if basis == "real" else real * self.prices(side)
+
+
+def draw_markets(draws: Draws) -> Markets:
+    economy = draws.case.scenario.economy
+    usd_prices = _price_index(draws, economy.usd_inflation, "usd")
+    if economy.currency == "USD":
+        return Markets(_fuel_index(draws), usd_prices, usd_prices, np.ones_like(usd_prices))
+    response = economy.exchange_variance**0.5 * economy.exchange_persistence ** np.arange(draws.case.months)
+    shocks = economy.exchange_variance**0.5 * draws.normal(EXCHANGE_RATE, draws.case.months)
+    departure = autoregress(shocks, economy.exchange_persistence) + _held_path(draws, EXCHANGE_RATE, response)
+    local_prices = _price_index(draws, economy.local_inflation, "local")
+    return Markets(_fuel_index(draws), usd_prices, local_prices, _index(departure))
+
+
+def delivered_usd_per_litre(draws: Draws, markets: Markets) -> Floats:
+    """The pump price, and the fuel that the truck burns there and back."""
+    fuel = draws.case.scenario.fuel
+    transport = 2 * fuel.truck_litres_per_hour * draws["fuel.transit_hours"] / fuel.delivery_litres
+    return draws["fuel.usd_per_litre"] * (1 + transport) * markets.fuel_index
+
+
+def real_tariffs(draws: Draws, markets: Markets) -> Floats:
+    """Each load's price in real local currency, as (months, loads, rows)."""
+    scenario = draws.case.scenario
+    local_fuel = (
+        (markets.fuel_index * markets.dollar_strength)[1:].reshape(scenario.years, 12, -1).mean(axis=1)
+    )
+    year_before = np.vstack([np.ones(len(draws)), local_fuel[:-1]])[:, None]
+    linked = np.array([[load.fuel_linked_share] for load in scenario.loads])
+    return np.repeat(draws.of_loads("tariff_per_kwh") * (1 + linked * (year_before - 1)), 12, axis=0)
+
+
+def _fuel_index(draws: Draws) -> Floats:
+    """Geometric Brownian motion, stepped in logs. With its noise off, the price follows its mean."""
+    months, monthly_sd = draws.case.months, draws.case.scenario.fuel.volatility_per_year / 12**0.5
+    noisy = draws.held(FUEL_PRICE) != 0.5
+    drift = np.log1p(draws["fuel.drift_per_year"] / 12) - noisy * monthly_sd**2 / 2
+    steps = drift + monthly_sd * draws.normal(FUEL_PRICE, months)
+    return _index(autoregress(steps, 1.0) + _held_path(draws, FUEL_PRICE, np.full(months, monthly_sd)))
+
+
+def _price_index(draws: Draws, inflation: Inflation, side: Side) -> Floats:
+    months = draws.case.months
+    shocks = inflation.constant + inflation.variance**0.5 * draws.normal(INFLATION, months, side)
+    shocks[0] += inflation.persistence * inflation.initial_per_year / 12
+    response = inflation.variance**0.5 * np.cumsum(inflation.persistence ** np.arange(months))
+    log_prices = autoregress(autoregress(shocks, inflation.persistence), 1.0)
+    return _index(log_prices + _held_path(draws, INFLATION, response))
+
+
+def _held_path(draws: Draws, risk: str, response: Floats) -> Floats | float:
+    """Where a row holds a path at a quantile: that quantile in every month, given one shock's effects."""
+    z = np.nan_to_num(ndtri(draws.held(risk)))
+    return np.sqrt(np.cumsum(response**2))[:, None] * z if z.any() else 0.0
+
+
+def _index(logs: Floats) -> Floats:
+    index = np.ones((len(logs) + 1, logs.shape[1]))
+    np.exp(logs, out=index[1:])
+    return index

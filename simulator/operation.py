@@ -1,0 +1,191 @@
+"""Running the hourly kernel: inputs go into lanes, and monthly totals come out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_contracts.results import Floats
+from data_contracts.weather import Weather
+from data_contracts.year import HOURS_IN_YEAR
+from simulator.case import DISPATCH_RULES, Designs
+from simulator.components.battery import battery_curves
+from simulator.components.curves import single
+from simulator.components.pv import pv_curve
+from simulator.draws import LOAD_SHAPE, TEMPERATURE, Draws
+from simulator.engine import layout
+from simulator.engine.dispatch import run_block
+from simulator.engine.lanes import Records, pack, unpack
+
+# Constant elasticity would send demand to infinity as a price nears zero.
+LEAST_PRICE_RATIO = 0.05
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Monthly totals, as (months, rows); (months, loads, rows); or (months, generators, rows)."""
+
+    demand_kwh: Floats
+    unmet_kwh: Floats
+    priced_kwh: Floats
+    """Energy billed, weighted by each hour's price factor."""
+    pv_kwh: Floats
+    """PV that was not spilled, as AC."""
+    diesel_kwh: Floats
+    generator_hours: Floats
+    fuel_litres: Floats
+    battery_wear: Floats
+    """The share of a battery's life used."""
+    hourly: dict[str, Floats]
+    """The first row's every hour, where a trace was asked for."""
+
+    @property
+    def served_kwh(self) -> Floats:
+        return np.maximum(self.demand_kwh - self.unmet_kwh, 0)
+
+    @property
+    def unmet_share(self) -> Floats:
+        return _share(self.unmet_kwh.sum(axis=(0, 1)), self.demand_kwh.sum(axis=(0, 1)))
+
+    @property
+    def diesel_share(self) -> Floats:
+        """Of all generation that was not spilled."""
+        diesel_kwh = self.diesel_kwh.sum(axis=0)
+        return _share(diesel_kwh, diesel_kwh + self.pv_kwh.sum(axis=0))
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.minimum(part / np.where(whole > 0, whole, 1), 1)
+
+
+def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = False) -> Operation:
+    """Dispatch each row's design through its future. `tariffs` are real, as (months, loads, rows)."""
+    case, rows = draws.case, len(draws)
+    loads = case.scenario.loads
+    order = np.argsort([load.priority for load in loads], kind="stable")
+    level, shape = _demand_factors(draws, tariffs)
+    age_years = (np.arange(case.months)[:, None] + 0.5) / 12
+    pv_kept = (1 - draws["pv.losses"]) * np.exp(age_years * np.log1p(-draws["pv.degradation_per_year"]))
+    ratings_kw = designs.generators_kw[: np.count_nonzero(designs.generators_kw.any(axis=1))]
+    losses = draws.of_loads("technical_losses") + draws.of_loads("non_technical_losses")
+    curves = battery_curves(case.scenario.battery)
+    wear = case.scenario.battery.initial_wear
+    charge = case.scenario.battery.initial_charge * curves.capacity * (1 - curves.fade_at_end_of_life * wear)
+
+    records = layout.Block(
+        system=_pack_system(designs, draws),
+        state=pack(
+            layout.STATE, rows, (1,), charge=charge, available=curves.available_share * charge, wear=wear
+        ),
+        generators=pack(
+            layout.GENERATOR,
+            rows,
+            (len(ratings_kw),),
+            rating_kw=ratings_kw,
+            next_rating_kw=np.vstack([ratings_kw, np.zeros(rows)])[1:],
+        ),
+        loads=pack(
+            layout.LOAD,
+            rows,
+            (len(loads),),
+            supplied_per_billed=1 + losses[order],
+            customers=np.array([[load.customers] for load in loads])[order],
+        ),
+        load_hours=pack(layout.LOAD_HOUR, rows, (len(loads), 24), shape_factor=shape[order]),
+        months=pack(layout.MONTH, rows, (case.months,), pv_net_kwp=designs.pv_kwp * pv_kept),
+        load_months=pack(layout.LOAD_MONTH, rows, (case.months, len(loads)), level=level[:, order]),
+        generator_months=pack(layout.GENERATOR_MONTH, rows, (case.months, len(ratings_kw))),
+        trace=pack(layout.TRACE, rows, (case.scenario.years * HOURS_IN_YEAR * trace,)),
+    )
+    rules, weather = _rules(draws), _pack_weather(case.weather)
+    profiles_kw = np.ascontiguousarray(case.loads_kw[:, order], np.float32)
+    prices = np.column_stack([loads[index].price_factors() for index in order]).astype(np.float32)
+    for block in zip(*records, strict=True):
+        run_block(layout.Block(*block), rules, weather, profiles_kw, prices)
+
+    def by_load(name: str) -> Floats:
+        return np.maximum(unpack(records.load_months, name, rows)[:, np.argsort(order)], 0)
+
+    hours = np.zeros((case.months, len(designs.generators_kw), rows))
+    hours[:, : len(ratings_kw)] = unpack(records.generator_months, "hours", rows) * (ratings_kw > 0)
+    diesel_kwh = unpack(records.months, "diesel_kwh", rows)
+    idle_litres = draws["diesel.idle_litres_per_kw_hour"] * (hours * designs.generators_kw).sum(axis=1)
+    return Operation(
+        demand_kwh=by_load("demand_kwh"),
+        unmet_kwh=by_load("unmet_kwh"),
+        priced_kwh=by_load("priced_kwh"),
+        pv_kwh=unpack(records.months, "pv_used_kwh", rows) * draws["inverter.efficiency"],
+        diesel_kwh=diesel_kwh,
+        generator_hours=hours,
+        fuel_litres=idle_litres + draws["diesel.litres_per_kwh"] * diesel_kwh,
+        battery_wear=unpack(records.months, "wear", rows) * (designs.battery_kwh > 0),
+        hourly={name: records.trace[name][0, :, 0].astype(float) for name in layout.TRACE.names or ()},
+    )
+
+
+def _demand_factors(draws: Draws, tariffs: Floats) -> tuple[Floats, Floats]:
+    """What multiplies the profiles: a level as (months, loads, rows), and a shape as (loads, 24, rows)."""
+    scenario = draws.case.scenario
+    growth = (1 + draws["demand.growth_per_year"]) ** np.arange(scenario.years)[:, None, None]
+    level = np.repeat(growth * draws["demand.level"] * draws.of_loads("scale"), 12, axis=0)
+    noise = draws.normal(LOAD_SHAPE, 24 * len(scenario.loads)).reshape(len(scenario.loads), 24, -1)
+    shape = np.maximum(1 + scenario.demand.shape_sd * noise, 0)
+    elasticity = draws["demand.price_elasticity"]
+    for index, load in enumerate(scenario.loads):
+        if elasticity.any() and (assumed := load.assumed_tariff_per_kwh):
+            level[:, index] *= np.maximum(tariffs[:, index] / assumed, LEAST_PRICE_RATIO) ** elasticity
+            shape[index] *= np.maximum(load.price_factors()[:, None], LEAST_PRICE_RATIO) ** elasticity
+    return level, shape
+
+
+def _pack_system(designs: Designs, draws: Draws) -> Records:
+    battery = draws.case.scenario.battery
+    if battery.life_model == "throughput":
+        wear_per_cycle, wear_per_year = 1 / draws["battery.life_cycles"], np.zeros(len(draws))
+    else:
+        wear_per_cycle = draws["battery.fade_per_cycle"] / battery.fade_at_end_of_life
+        wear_per_year = draws["battery.fade_per_year"] / battery.fade_at_end_of_life
+    fleet_kw = designs.generators_kw.sum(axis=0)
+    return pack(
+        layout.SYSTEM,
+        len(draws),
+        (1,),
+        noise_key=draws.noise_keys(),
+        sun_scale=1 - draws["weather_error.irradiance_bias"],
+        sun_sd=draws["weather_error.irradiance_hourly_sd"] * (not draws.deterministic),
+        temperature_error=np.isnan(draws.held(TEMPERATURE)),
+        inverter_kw=designs.inverter_kw,
+        inverter_efficiency=draws["inverter.efficiency"],
+        dc_per_ac=1 / draws["inverter.efficiency"],
+        rectifier_efficiency=draws["inverter.rectifier_efficiency"],
+        ac_per_dc_rectified=1 / draws["inverter.rectifier_efficiency"],
+        battery_kwh=designs.battery_kwh,
+        per_battery_kwh=1 / np.maximum(designs.battery_kwh, 1e-9),
+        wear_per_charge=wear_per_cycle / 2,  # A cycle is a charge and a discharge.
+        wear_per_hour=wear_per_year / HOURS_IN_YEAR,
+        fleet_kw=fleet_kw,
+        battery_before_diesel=designs.dispatch != DISPATCH_RULES.index("load_following"),
+        cycle_charging=(designs.dispatch == DISPATCH_RULES.index("cycle_charging")) & (fleet_kw > 0),
+    )
+
+
+def _pack_weather(weather: Weather) -> Records:
+    days_c = weather.temperature_c.reshape(-1, 24)
+    above_min_c = days_c - days_c.min(axis=1, keepdims=True)
+    records = np.zeros(days_c.size, layout.WEATHER)
+    records["plane_kw_per_m2"] = weather.plane_kw_per_m2
+    records["temperature_c"] = weather.temperature_c
+    records["warmth"] = (above_min_c / np.maximum(above_min_c.max(axis=1, keepdims=True), 1e-9)).ravel()
+    return records
+
+
+def _rules(draws: Draws) -> layout.Rules:
+    scenario = draws.case.scenario
+    return layout.Rules(
+        pv=pv_curve(scenario.pv.module),
+        battery=battery_curves(scenario.battery),
+        shed_by_customer=scenario.network.shedding == "by_customer",
+        generator_min_load=single(scenario.diesel.min_load),
+        load_sd=single(scenario.demand.hourly_sd),
+        min_temperature_sd_c=single(scenario.weather_error.min_temperature_sd_c),
+        max_temperature_sd_c=single(scenario.weather_error.max_temperature_sd_c),
+    )
