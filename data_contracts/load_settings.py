@@ -84,7 +84,7 @@ class LoadRun(Settings):
     """Split the load by customer_type, group or appliance."""
     method: Literal["stochastic", "interview"] = "stochastic"
     """`interview` is the deterministic baseline, with each appliance's use spread over its windows."""
-    realisations: int = Field(20, ge=1, le=1000)
-    """How many times to draw the whole period, for the bands. The first is the profile."""
+    realisations: int | None = Field(None, ge=1, le=1000)
+    """How often to draw the whole period, for the bands. The first is the profile. Else up to 20, by size."""
     seed: int = Field(0, ge=0)
     """The same seed gives the same numbers."""

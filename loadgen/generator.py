@@ -17,6 +17,7 @@ from loadgen.usage import calendar_use, shared_use, usage_records
 
 MAX_VALUES = 30_000_000
 MAX_RUNS = 5_000_000_000  # A minute or two.
+USUAL_RUNS, USUAL_REALISATIONS = 200_000_000, 20  # A few seconds.
 MAX_COPIES = 5_000_000
 MAX_LIMITED_CUSTOMERS = 25_000
 
@@ -49,12 +50,12 @@ class Generator:
         self._run, self._key = run, key
         self._owners = Owners(village, settings, run.by, run.days)
         self._usages, self._cycles = usage_records(self._owners.appliances)
-        self._check_work()
+        self.realisations = self._affordable_realisations()
         self._spread = village.day_to_day if settings.day_to_day is None else settings.day_to_day
         first, days = run.start - timedelta(DAYS_BEFORE), DAYS_BEFORE + run.days + DAYS_AFTER
         self._use = calendar_use(self._owners.appliances, settings, first, days)
 
-    def _check_work(self) -> None:
+    def _affordable_realisations(self) -> int:
         usages, run = self._usages, self._run
         check_size(len(self._owners.parts), run)
         mean_run = (usages["shortest"] + usages["longest"]) / 2
@@ -64,10 +65,12 @@ class Generator:
         copies, limited = self._owners.switches_by_usage(), self._owners.limited_customers()
         # Closing a day, or a connection's day, costs about as much as 100 runs.
         daily = runs @ copies + 100 * (len(self._owners.parts) + limited)
-        days = (DAYS_BEFORE + run.days + DAYS_AFTER) * run.realisations
-        if daily * days > MAX_RUNS or copies.sum() > MAX_COPIES or limited > MAX_LIMITED_CUSTOMERS:
+        work = daily * (DAYS_BEFORE + run.days + DAYS_AFTER)
+        realisations = run.realisations or int(np.clip(USUAL_RUNS / work, 1, USUAL_REALISATIONS))
+        if work * realisations > MAX_RUNS or copies.sum() > MAX_COPIES or limited > MAX_LIMITED_CUSTOMERS:
             fix = "Ask for fewer days or realisations, lower load.max_simulated_customers, or split the file."
             raise InputError(Problem("This is too much to simulate at once", fix))
+        return realisations
 
     def draw(self, realisation: int = 0) -> Load:
         run, owners = self._run, self._owners

@@ -272,7 +272,7 @@ def _run_copies(
         if usage.standby_w:
             _add(changes, copy, LEAD_MINUTES, LEAD_MINUTES + DAY_MINUTES, usage.standby_w)
         _start_stream(plan, copy.key, day + DAYS_BEFORE)
-        # Less use than usual is a chance of none; more is longer runs. Both keep the mean and the shortest run.
+        # Less use than usual is a chance of none, and more is longer runs: no run falls under the shortest.
         if _uniform(plan) < use[copy.usage]:
             refused[copy.usage] += _run_day(changes, spare_w, plan, copy, usage, cycles, use[copy.usage])
 

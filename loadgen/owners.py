@@ -79,7 +79,7 @@ class Owners:
         self._growth, self._days = settings.growth, days
         customers = np.array([members.customers for members in village.classes]) * _grown(self._growth, days)
         self._counts = _simulated_counts(village, customers, settings.max_simulated_customers)
-        self._stands_for = customers / self._counts
+        self._stands_for = customers / self._counts * [members.scale for members in village.classes]
         self._limit_w = np.array([connection_limit_w(c, settings) or np.inf for c in village.classes])
 
         held = [

@@ -185,6 +185,7 @@ class CustomerClass:
     group: str = "all"
     customer_type: str = "home"
     connection_limit_w: float | None = None
+    scale: float = 1.0  # On their load, after any limit.
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,209 @@
+"""RAMP's workbook (version 0.5), a row for each class of user and appliance."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from data_contracts.appliances.model import (
+    MAX_CUSTOMERS,
+    MAX_CYCLES,
+    MAX_POWER_W,
+    MAX_QUANTITY,
+    MAX_SHIFT_MINUTES,
+    Holding,
+    Village,
+)
+from data_contracts.appliances.rows import Groups, checked_appliance
+from data_contracts.appliances.windows import DAY_MINUTES, Window, join_windows
+from data_contracts.results import Floats
+from data_contracts.tables import Table
+
+_CYCLES = range(1, MAX_CYCLES + 1)
+_PARTS = [f"{cycle}{part}" for cycle in _CYCLES for part in (1, 2)]
+_SPANS = ["window_1", "window_2", "window_3", *(f"cw{part}" for part in _PARTS)]
+# Each column's default, as in RAMP, and its greatest value.
+_NUMBERS: dict[str, tuple[float, float]] = {
+    "num_users": (1, MAX_CUSTOMERS), "user_preference": (0, 100), "number": (1, MAX_QUANTITY),
+    "num_windows": (3, 3), "func_time": (0, DAY_MINUTES), "time_fraction_random_variability": (0, 1),
+    "func_cycle": (1, DAY_MINUTES), "fixed_cycle": (0, MAX_CYCLES), "continuous_duty_cycle": (1, 1),
+    "occasional_use": (1, 1), "thermal_p_var": (0, 1), "pref_index": (0, 100), "wd_we_type": (2, 2),
+    "random_var_w": (0, 1),
+    **{f"{span}_{edge}": (0, DAY_MINUTES) for span in _SPANS for edge in ("start", "end")},
+    **{f"p_{part}": (0, MAX_POWER_W) for part in _PARTS},
+    **{f"t_{part}": (0, DAY_MINUTES) for part in _PARTS},
+    **{f"r_c{cycle}": (0, 1) for cycle in _CYCLES},
+}  # fmt: skip
+_REQUIRED = ("user_name", "name", "power", "func_time", "window_1_start", "window_1_end")
+RAMP_COLUMNS = ("user_name", "name", "power", "fixed", "flat", *_NUMBERS)
+_WEEKDAY_USE = {0: (1, 1, 1, 1, 1, 0, 0), 1: (0, 0, 0, 0, 0, 1, 1)}
+_NAMES_SHOWN = 6
+
+_DIFFERENCES = {
+    "power_series": "A power for each day of the year is not modelled; its mean is used",
+    "preference": "user_preference is not modelled as a choice among appliances; each runs on its share of days",
+    "cycle_spread": "r_c1 to r_c3 are not modelled; duty cycles keep their stated lengths",
+    "window_edges": "random_var_w moves whole windows, where RAMP moves each edge",
+    "copies": "With fixed = no, every copy runs for func_time; RAMP switches on only some, and gives less energy",
+}
+
+Row = Mapping[str, float]
+
+
+def is_ramp_table(table: Table) -> bool:
+    return bool(table.find("user_name", "func_time", "window_1_start"))
+
+
+def ramp_village(table: Table) -> Village:
+    """The workbook's users as groups, with a warning for each thing in it that is modelled differently."""
+    for name in _REQUIRED:
+        if not table.find(name):
+            table.refuse(f"This RAMP workbook has no column {name}", "Export it again from RAMP 0.5.")
+    table.raise_problems()
+    if unused := [
+        h for h in table.headers if h not in map(table.find, RAMP_COLUMNS) and table.cells[h].any()
+    ]:
+        unused = [header for header in unused if header != table.headers[0] or not _is_index(table, header)]
+    if unused:
+        table.warnings.append(f"These columns are not modelled: {', '.join(unused)}.")
+
+    columns = _columns(table)
+    users, names = (table.cells[table.find(name)].replace("", "unnamed").tolist() for name in _REQUIRED[:2])
+    groups = Groups(table, table.find("num_users"))
+    differing: dict[str, dict[str, None]] = defaultdict(dict)
+    for index, number in enumerate(table.cells.index.tolist()):
+        row, name = {key: float(values[index]) for key, values in columns.items()}, names[index]
+        if number in table.bad_rows:
+            continue
+        groups.describe(users[index], number, customers=row["num_users"])
+        if not row["number"] or not (row["func_time"] or row["flat"]):
+            continue
+        for difference in _differences(row):
+            differing[difference][name] = None
+        if appliance := checked_appliance(table, number, name, _values(row)):
+            groups.hold(users[index], Holding(name, name, appliance, row["number"]))
+    for difference, concerned in differing.items():
+        more = f" and {len(concerned) - _NAMES_SHOWN} more" if len(concerned) > _NAMES_SHOWN else ""
+        table.warnings.append(
+            f"{_DIFFERENCES[difference]}: {', '.join(list(concerned)[:_NAMES_SHOWN])}{more}."
+        )
+    return groups.village()
+
+
+def _is_index(table: Table, header: str) -> bool:
+    """pandas, which RAMP writes with, puts row numbers first."""
+    return bool(table.cells[header].str.fullmatch(r"\d*").all())
+
+
+def _columns(table: Table) -> dict[str, Floats]:
+    def column(name: str, default: float, read: Callable[[str], Floats]) -> Floats:
+        header = table.find(name)
+        return np.nan_to_num(read(header), nan=default) if header else np.full(len(table.cells), default)
+
+    columns = {name: column(name, 0.0, table.yes_no) for name in ("fixed", "flat")}
+    for name, (default, most) in _NUMBERS.items():
+        columns[name] = column(name, default, lambda h, most=most: table.numbers(h, minimum=0, maximum=most))  # type: ignore[misc]
+
+    power = str(table.find("power"))
+    series = table.cells[power].str.startswith("[").to_numpy()
+    means = np.array([_series_mean(text) for text in table.cells[power][series]])
+    columns["power"] = table.numbers(power, minimum=0, skip=series)
+    columns["power"][series] = means
+    columns["power_series"] = series.astype(np.float64)
+    unread = np.isnan(columns["power"]) & ~table.cells.index.isin(table.bad_rows)
+    table.report(unread, power, "A power is needed here", "Give watts, or a list of them in [ ].")
+
+    for span in _SPANS:
+        backward = columns[f"{span}_start"] > columns[f"{span}_end"]
+        fix = "Across midnight, use two windows: one that ends at 1440 and one that starts at 0."
+        table.report(backward, table.find(f"{span}_start"), "This window ends before it starts", fix)
+    closed = sum(columns[f"{span}_end"] for span in _SPANS[:3]) == 0
+    in_use = (columns["func_time"] + columns["flat"] > 0) & (columns["number"] > 0)
+    table.report(closed & in_use, table.find("window_1_end"), "This appliance has no window", "Give it one.")
+    return columns
+
+
+def _series_mean(text: str) -> float:
+    try:
+        return fmean(json.loads(text))
+    except (ValueError, TypeError, RecursionError, OverflowError):
+        return np.nan
+
+
+def _differences(row: Row) -> list[str]:
+    found = {
+        "power_series": row["power_series"],
+        "preference": row["pref_index"] and row["user_preference"] > 1,
+        "cycle_spread": row["fixed_cycle"] and any(row[f"r_c{cycle}"] for cycle in _CYCLES),
+        "window_edges": row["random_var_w"],
+        "copies": row["number"] > 1 and not row["fixed"] and not row["flat"],
+    }
+    return [difference for difference, applies in found.items() if applies]
+
+
+def _windows(row: Row, *spans: str) -> list[Window]:
+    edges = [(round(row[f"{span}_start"]), round(row[f"{span}_end"])) for span in spans]
+    return [Window(start, end - start) for start, end in edges if end > start]
+
+
+def _cycles(row: Row, power_w: float) -> list[dict[str, Any]]:
+    cycles = []
+    for cycle in _CYCLES[: int(row["fixed_cycle"])]:
+        windows = _windows(row, f"cw{cycle}1", f"cw{cycle}2") or [Window(0, DAY_MINUTES)]
+        parts = [(round(row[f"t_{cycle}{part}"]), row[f"p_{cycle}{part}"] / power_w) for part in (1, 2)]
+        (on_minutes, on_share), (off_minutes, off_share) = parts if parts[0][0] else parts[::-1]
+        cycles.append(
+            {
+                "on_minutes": on_minutes,
+                "on_share": on_share,
+                "off_minutes": off_minutes,
+                "off_share": off_share,
+                "windows": list(map(str, windows)),
+            }
+        )
+    return cycles
+
+
+def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> dict[str, Any]:
+    joined = join_windows(windows)
+    room, minutes = sum(window.minutes for window in joined), round(row["func_time"])
+    if row["flat"] or minutes == room:
+        return {}
+    shortest = max(round(row["func_cycle"]), 1)
+    # The spread stays even about func_time, within the windows and above the shortest run.
+    spread = max(
+        min(round(minutes * row["time_fraction_random_variability"]), room - minutes, minutes - 1), 0
+    )
+    shortest = min(shortest, minutes - spread) if shortest <= minutes else shortest
+    longest = minutes + spread
+    if cycles and not row["continuous_duty_cycle"]:
+        longest = shortest = min(cycles[0]["on_minutes"] + cycles[0]["off_minutes"], minutes - spread)
+    return {
+        "minutes_per_day": (minutes - spread, minutes + spread),
+        "run_minutes": (shortest, max(longest, shortest)),
+    }
+
+
+def _values(row: Row) -> dict[str, Any]:
+    windows = _windows(row, *_SPANS[: max(int(row["num_windows"]), 1)])
+    cycle_w = [row[f"p_{part}"] for part in _PARTS[: 2 * int(row["fixed_cycle"])]]
+    power_w = max([row["power"], *cycle_w])
+    cycles = _cycles(row, power_w) if power_w and not row["flat"] else []
+    chance = row["occasional_use"]
+    if row["pref_index"]:
+        chance *= (row["pref_index"] <= row["user_preference"]) / max(row["user_preference"], 1)
+    spread = 0 if row["flat"] else row["thermal_p_var"]
+    widest = max((window.minutes for window in windows), default=0)
+    return {
+        "power_w": power_w,
+        "windows": list(map(str, windows)),
+        "shift_minutes": min(round(row["random_var_w"] * widest / 2), MAX_SHIFT_MINUTES),
+        "load_share": (1 - spread, 1 + spread),
+        "cycles": cycles,
+        "chance_of_use": chance,
+        "use_by_weekday": _WEEKDAY_USE.get(int(row["wd_we_type"])),
+        "together": bool(row["fixed"] or row["flat"]),
+    } | (_timing(row, windows, cycles) if windows else {})
