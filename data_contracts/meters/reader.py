@@ -34,11 +34,15 @@ def read_meters(
     table = read_table(
         source, known=(*TIME_HEADERS, *CUSTOMER_HEADERS), dialect=settings, how_to_set=how_to_set
     )
+    return meters_from_table(table, settings, source.digest)
+
+
+def meters_from_table(table: Table, settings: MeterSettings, digest: str = "") -> MeterReadings:
     layout = find_series(table, settings)
     table.raise_problems()
     series = _tidied(table, layout)
     if any(one.unit is None for one in series.values()):
-        fix = "Name it in the header, as in energy (Wh)" + table.setting("unit", "Wh", "kWh", "W", "kW")
+        fix = "Name it in the header, as in energy (Wh), or give the unit (--unit): Wh, kWh, W or kW."
         table.refuse("The file does not say what unit its readings are in", fix)
     if not any(len(one.times_s) > 1 for one in series.values()):
         table.refuse("No customer has two readings", "Give each reading's time, customer and energy.")
@@ -62,7 +66,7 @@ def read_meters(
     if not meters:
         table.refuse("The registers never rise", "Check the readings" + table.setting("cumulative", "false"))
     table.raise_problems()
-    return MeterReadings(source.name, source.digest, meters, interval_s, tuple(table.warnings))
+    return MeterReadings(table.name, digest, meters, interval_s, tuple(table.warnings))
 
 
 def _tidied(table: Table, layout: Layout) -> dict[str, Series]:

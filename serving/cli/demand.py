@@ -1,3 +1,190 @@
+"""The `train`, `predict` and `groups` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from serving.cli import demand_models
+from serving.cli.options import (
+    AsJson,
+    ChartFile,
+    MappingFile,
+    ModelName,
+    ProjectFile,
+    Seed,
+    SkipBadRows,
+    SurveyFile,
+    Workspace,
+)
+
 app = typer.Typer()
+_CUSTOMERS_SHOWN = 20
+_METERS = "Meter file"
+
+
+def _meter_option(flag: str, help: str) -> object:
+    return typer.Option(flag, help=help, rich_help_panel=_METERS, show_default=False)
+
+
+MetersFile = Annotated[
+    Path | None, _meter_option("--meters", "Smart-meter readings, long or wide, joined on customer_id.")
+]
+MeterUnit = Annotated[str | None, _meter_option("--unit", "Wh, kWh, W or kW, where the file does not say.")]
+MeterSettingsFile = Annotated[
+    Path | None,
+    _meter_option(
+        "--meter-settings", "A TOML file for what else it leaves open: sheet, register, dates, UTC."
+    ),
+]
+WindowDays = Annotated[int, _meter_option("--days", "Average each meter over this many days. Else 30.")]
+SkipDays = Annotated[int, _meter_option("--skip-days", "Start this many days after a meter's first reading.")]
+
+
+@app.command()
+def train(
+    survey_file: SurveyFile,
+    name: Annotated[str, typer.Option("--name", help="The model's name. Training it again adds a version.")],
+    mapping: MappingFile = None,
+    project_file: ProjectFile = None,
+    splits: Annotated[int, typer.Option("--splits", min=1, max=1_000, help="Random 70/30 test splits.")] = 30,
+    k: Annotated[int, typer.Option("--k", "-k", min=1, max=20, help="Wealth groups to save with it.")] = 3,
+    promote: Annotated[
+        bool, typer.Option(help="Make this version the champion, which the name gives.")
+    ] = True,
+    meters: MetersFile = None,
+    unit: MeterUnit = None,
+    meter_settings: MeterSettingsFile = None,
+    days: WindowDays = 30,
+    skip_days: SkipDays = 0,
+    skip_bad_rows: SkipBadRows = False,
+    seed: Seed = 0,
+    workspace: Workspace = None,
+    as_json: AsJson = False,
+) -> None:
+    """Train demand models on a survey with metered use, and keep the best."""
+    from data_contracts.project import read_project
+    from serving.render.demand_terminal import print_training
+    from serving.render.terminal import print_json, progress_bar, warn
+    from serving.usecases.checking import open_survey
+    from serving.usecases.demand import add_meters, train_survey
+    from serving.workspace import workspace_path
+
+    project = read_project(project_file)
+    survey = open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows)
+    if meters:
+        survey = add_meters(survey, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    with progress_bar() as progress:
+        details = train_survey(
+            workspace_path(workspace),
+            survey,
+            name,
+            project,
+            splits=splits,
+            groups=k,
+            seed=seed,
+            promote=promote,
+            progress=progress,
+        )
+    warn(details.warnings)
+    if as_json:
+        print_json(details)
+    else:
+        print_training(details)
+
+
+@app.command()
+def predict(
+    survey_file: SurveyFile,
+    model: ModelName = None,
+    mapping: MappingFile = None,
+    project_file: ProjectFile = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", help="Write every customer to this .csv, or both tables to an .xlsx."),
+    ] = None,
+    chart: ChartFile = None,
+    ignore_meters: Annotated[
+        bool,
+        typer.Option("--ignore-meters", help="Forecast from the answers alone, even where use is metered."),
+    ] = False,
+    meters: MetersFile = None,
+    unit: MeterUnit = None,
+    meter_settings: MeterSettingsFile = None,
+    days: WindowDays = 30,
+    skip_days: SkipDays = 0,
+    skip_bad_rows: SkipBadRows = False,
+    _: Annotated[int, typer.Option("--seed", min=0, help="Changes nothing: a forecast makes no draws.")] = 0,
+    workspace: Workspace = None,
+    as_json: AsJson = False,
+) -> None:
+    """Forecast the daily use of each customer and community, with 90% intervals."""
+    from data_contracts.project import read_project
+    from serving.render.demand_terminal import print_prediction, save_prediction
+    from serving.render.terminal import print_json, warn
+    from serving.usecases.checking import open_survey
+    from serving.usecases.demand import add_meters, predict_survey
+    from serving.usecases.models import load_model
+    from serving.workspace import workspace_path
+
+    project, demand_model = read_project(project_file), load_model(workspace_path(workspace), model)
+    survey = open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows)
+    if meters:
+        survey = add_meters(survey, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    prediction = predict_survey(survey, demand_model, project, ignore_meters=ignore_meters)
+    demand_models.refuse_to_replace(out, survey_file, meters)
+    save_prediction(prediction, out, chart)
+    warn(prediction.warnings)
+    if as_json:
+        print_json(prediction)
+    else:
+        print_prediction(prediction, _CUSTOMERS_SHOWN)
+
+
+@app.command()
+def groups(
+    survey_file: SurveyFile,
+    mapping: MappingFile = None,
+    project_file: ProjectFile = None,
+    k: Annotated[
+        int | None, typer.Option("--k", "-k", min=1, max=20, help="How many groups. Else 3.")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option("--model", help="Use the groups saved with a trained model.")
+    ] = None,
+    saved_file: Annotated[
+        Path | None, typer.Option("--groups", help="Use the groups in a file from --save.")
+    ] = None,
+    save: Annotated[Path | None, typer.Option("--save", help="Save the groups in this TOML file.")] = None,
+    skip_bad_rows: SkipBadRows = False,
+    seed: Seed = 0,
+    workspace: Workspace = None,
+    as_json: AsJson = False,
+) -> None:
+    """Sort customers into wealth groups, and give each community's shares."""
+    import tomli_w
+
+    from data_contracts.project import read_project
+    from serving.render.demand_terminal import print_groups
+    from serving.render.terminal import print_json, warn
+    from serving.usecases.checking import open_survey
+    from serving.usecases.demand import group_survey, saved_groups
+    from serving.workspace import workspace_path, write_file
+
+    if sum(choice is not None for choice in (k, model, saved_file)) > 1:
+        raise typer.BadParameter("Give only one of --k, --model and --groups.")
+    project = read_project(project_file)
+    survey = open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows)
+    saved = saved_groups(workspace_path(workspace), model, saved_file)
+    summary = group_survey(survey, project, k=k or 3, seed=seed, saved=saved)
+    if save:
+        demand_models.refuse_to_replace(save, survey_file, mapping, project_file)
+        write_file(save, tomli_w.dumps(summary.definition.model_dump(mode="json")))
+    warn(summary.warnings)
+    if as_json:
+        print_json(summary)
+    else:
+        print_groups(summary)
+
+
+app.add_typer(demand_models.app, name="models")

@@ -1,12 +1,113 @@
-"""Finding, listing and moving trained models."""
+"""Finding, listing, promoting and moving trained models."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Self
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.results import Result
+from data_contracts.source import SourceLike, open_source
+from serving.workspace import write_file
 from training import DemandModel, builtin_model
+from training.builtin import BUILTIN_NAME
+from training.registry.archive import from_archive, to_archive
+from training.registry.location import Entry, Location, check_name, parse_reference
+from training.registry.store import ModelVersion, Registry
+from training.report import Trained, TrainingReport
+
+
+class ModelList(Result):
+    models: list[ModelVersion]
+
+
+class ExportedModel(Result):
+    name: str
+    version: int
+    file: str
+
+
+class ModelDetails(TrainingReport, ModelVersion):
+    """A registered version, and what its training found."""
+
+    @classmethod
+    def of(cls, version: ModelVersion, report: TrainingReport) -> Self:
+        return cls(**dict(version), **dict(report))
+
+
+def open_registry(workspace: Path) -> Registry:
+    return Registry(Location.of(workspace))
 
 
 def load_model(workspace: Path, name: str | None) -> DemandModel:
-    if name is None:
+    """NAME (its champion) or NAME:VERSION; None is the built-in model.
+
+    Loaded models are cached and a promotion is noticed, so a service can call this for every request.
+    """
+    if name is None or name == BUILTIN_NAME:
         return builtin_model()
-    raise InputError(Problem("No such model", "Train one with `surveyload train`.", value=name))
+    registry = open_registry(workspace)
+    return registry.load(_find(registry, name)).model
+
+
+def list_models(workspace: Path) -> ModelList:
+    return ModelList(models=open_registry(workspace).versions())
+
+
+def show_model(workspace: Path, name: str) -> ModelDetails:
+    registry = open_registry(workspace)
+    entry = _find(registry, name)
+    return ModelDetails.of(_version(registry, entry), registry.load(entry).report)
+
+
+def promote_model(workspace: Path, name: str, version: int) -> ModelVersion:
+    """Make `version` the one that the bare name gives."""
+    registry = open_registry(workspace)
+    entry = _find(registry, f"{check_name(name)}:{version}")
+    registry.promote(entry)
+    return _version(registry, entry)
+
+
+def export_model(workspace: Path, name: str) -> bytes:
+    registry = open_registry(workspace)
+    return to_archive(registry.load(_find(registry, name)))
+
+
+def export_model_to(workspace: Path, name: str, file: Path) -> ExportedModel:
+    entry = _find(open_registry(workspace), name)
+    write_file(file, export_model(workspace, f"{entry.name}:{entry.version}"))
+    return ExportedModel(name=entry.name, version=entry.version, file=str(file))
+
+
+def import_model(
+    workspace: Path, source: SourceLike, name: str | None = None, *, promote: bool = True
+) -> ModelVersion:
+    """Register an exported model as a new version, under its own name unless given another."""
+    trained = from_archive(open_source(source))
+    model = trained.model.model_copy(update={"name": check_name(name or trained.model.name), "version": None})
+    return register(open_registry(workspace), replace(trained, model=model), promote=promote)
+
+
+def register(
+    registry: Registry, trained: Trained, *, promote: bool, silhouette: float | None = None
+) -> ModelVersion:
+    """Keep a model, with its card and charts."""
+    from serving.render.demand_card import model_card
+    from serving.render.demand_charts import training_chart_files
+
+    attachments = {"model_card.md": model_card(trained).encode(), **training_chart_files(trained.report)}
+    return registry.add(trained, attachments, silhouette=silhouette, promote=promote)
+
+
+def _find(registry: Registry, reference: str) -> Entry:
+    if reference == BUILTIN_NAME:
+        raise InputError(
+            Problem("The built-in model is not in the registry", "Name a model that you trained.")
+        )
+    return registry.find(*parse_reference(reference))
+
+
+def _version(registry: Registry, entry: Entry) -> ModelVersion:
+    for version in registry.versions():
+        if (version.name, version.version) == (entry.name, entry.version):
+            return version
+    raise InputError(Problem("This is not a surveyload model", "Choose one from the list.", value=entry.name))

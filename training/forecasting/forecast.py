@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from training.model import DemandModel
 
 # One training customer in a hundred is flagged, so a quarter of a community is no accident.
-_UNUSUAL_SHARE = 0.25
+NOTABLE_SHARE = 0.25
 _UNSEEN_ANSWERS_SHOWN = 5
 
 
@@ -95,7 +95,7 @@ def _community_warnings(rows: int, meters: int, strangers: int) -> Iterator[str]
         )
     elif meters:
         yield f"Metered use of {meters:,} of the {rows:,} surveyed customers narrows this forecast."
-    if meters < rows and strangers > _UNUSUAL_SHARE * rows:
+    if meters < rows and strangers > NOTABLE_SHARE * rows:
         yield (
             f"{strangers:,} of {rows:,} surveyed customers are unlike those that the model was trained on, "
             "so the forecast may be further off than its range says."

@@ -1,0 +1,152 @@
+"""A survey's forecast as a result: customers, tiers and communities."""
+
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from data_contracts.results import Estimate, Floats, Result
+from data_contracts.survey.model import Survey
+from training.forecasting.customers import DISAGREEMENT_FACTOR, CustomerForecasts, forecast_customers
+from training.forecasting.forecast import NOTABLE_SHARE, Workings, work_out
+from training.forecasting.tiers import TIERS, Tier, tier_of
+from training.model import DemandModel
+
+_DRIVERS_SHOWN = 3
+_LEAST_LOG_EFFECT = 0.02
+
+
+class ModelUsed(Result):
+    name: str
+    version: int | None
+    """None for the built-in model."""
+    description: str
+
+
+class CustomerPrediction(Result):
+    customer_id: str
+    community: str
+    kwh_per_day: Estimate
+    tier: Tier
+    """That of the median: low is under 250 Wh a day, and high is 500 or more."""
+    tier_probabilities: dict[Tier, float]
+    peak_share: float | None
+    """Of the mean, outside 10:00 to 16:00. None where the model is of the whole day."""
+    drivers: dict[str, float]
+    """The answers that moved the forecast most, by column: each a factor on the average customer's use."""
+    metered: bool
+    """Whether the estimate follows the customer's own meter instead of their answers."""
+    models_disagree: bool
+    """Whether the candidate models differ by more than a factor of three."""
+    unlike_training: bool
+
+
+class CommunityPrediction(Result):
+    community: str
+    customers: int
+    """How many will connect."""
+    surveyed_customers: int
+    metered_customers: int
+    kwh_per_day: Estimate
+    """The total of all who connect."""
+    warnings: list[str]
+
+
+class Prediction(Result):
+    model: ModelUsed
+    customers: list[CustomerPrediction]
+    communities: list[CommunityPrediction]
+    months_connected: float
+    survey_digest: str
+    product_version: str
+    synthetic: bool
+    warnings: list[str]
+
+
+def predict(
+    model: DemandModel, survey: Survey, *, months_connected: float = 12, synthetic: bool = False
+) -> Prediction:
+    """Forecast every customer and community, with 90% intervals. Nothing is drawn at random."""
+    workings = work_out(model, survey, months_connected)
+    customers = forecast_customers(model, workings)
+    return Prediction.model_validate(
+        {
+            "model": {"name": model.name, "version": model.version, "description": model.description},
+            "customers": _customer_rows(model, survey, workings, customers),
+            "communities": _community_rows(workings, customers),
+            "months_connected": months_connected,
+            "survey_digest": survey.digest,
+            "product_version": _product_version(),
+            "synthetic": synthetic,
+            "warnings": [*survey.warnings, *workings.forecast.warnings],
+        }
+    )
+
+
+@cache
+def _product_version() -> str:
+    return version("surveyload")
+
+
+def _drivers(model: DemandModel, log_effects: Floats) -> Iterator[dict[str, float]]:
+    columns = [question.column for question in model.questions]
+    order = np.argsort(-np.abs(log_effects), axis=1, kind="stable")[:, :_DRIVERS_SHOWN]
+    greatest = np.take_along_axis(log_effects, order, axis=1)
+    factors = np.where(np.abs(greatest) >= _LEAST_LOG_EFFECT, np.exp(greatest).round(3), 0)
+    for indices, row in zip(order.tolist(), factors.tolist(), strict=True):
+        yield {columns[index]: factor for index, factor in zip(indices, row, strict=True) if factor}
+
+
+def _customer_rows(
+    model: DemandModel, survey: Survey, workings: Workings, customers: CustomerForecasts
+) -> Iterator[dict[str, Any]]:
+    # To the mWh: further digits would depend on a row's place in the file.
+    estimates = np.column_stack([customers.mean_kwh, customers.quantiles_kwh]).round(6)
+    rows = zip(
+        survey.customers["customer_id"].tolist(),
+        survey.customers["community"].tolist(),
+        estimates.tolist(),
+        tier_of(estimates[:, 2]).tolist(),
+        customers.tier_probabilities.round(9).tolist(),
+        [None] * len(estimates) if customers.peak_share is None else customers.peak_share.round(4).tolist(),
+        _drivers(model, customers.log_effects),
+        np.column_stack(
+            [~np.isnan(workings.metered_kwh), customers.models_disagree, workings.unusual]
+        ).tolist(),
+        strict=True,
+    )
+    for customer_id, community, (mean, p05, p50, p95), tier, chances, peak_share, drivers, flags in rows:
+        yield {
+            "customer_id": customer_id,
+            "community": community,
+            "kwh_per_day": {"mean": mean, "p05": p05, "p50": p50, "p95": p95},
+            "tier": TIERS[tier],
+            "tier_probabilities": dict(zip(TIERS, chances, strict=True)),
+            "peak_share": peak_share,
+            "drivers": drivers,
+            "metered": flags[0],
+            "models_disagree": flags[1],
+            "unlike_training": flags[2],
+        }
+
+
+def _community_rows(workings: Workings, customers: CustomerForecasts) -> Iterator[dict[str, Any]]:
+    surveyed = np.bincount(workings.community).tolist()
+    disputed = np.bincount(workings.community, customers.models_disagree & np.isnan(workings.metered_kwh))
+    for index, (name, forecast) in enumerate(workings.forecast.communities.items()):
+        warnings = list(forecast.warnings)
+        if disputed[index] > NOTABLE_SHARE * surveyed[index]:
+            warnings.append(
+                f"The candidate models differ by more than a factor of {DISAGREEMENT_FACTOR:g} for "
+                f"{disputed[index]:,.0f} of {surveyed[index]:,} surveyed customers."
+            )
+        yield {
+            "community": name,
+            "customers": forecast.customers,
+            "surveyed_customers": surveyed[index],
+            "metered_customers": forecast.metered_customers,
+            "kwh_per_day": forecast.kwh_per_day,
+            "warnings": warnings,
+        }
