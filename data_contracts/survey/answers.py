@@ -18,14 +18,15 @@ Items = dict[str, int | None]
 
 MAX_COUNT = 10_000
 # Enumerators' codes for "don't know" and "refused". No count or amount is negative.
-NO_ANSWER_CODES = tuple(-int(nines + last) for nines in ("9", "99", "999") for last in "6789") + (
-    -66, -77, -88, -666, -777, -888, -7777, -8888,
+NO_ANSWER_CODES = (
+    -66, -77, -88, -96, -97, -98, -99, -666, -777, -888, -996, -997, -998, -999, -7777, -8888, -9998, -9999,
 )  # fmt: skip
 _CODE_TEXTS = frozenset(map(str, NO_ANSWER_CODES))
 _SEPARATORS = re.compile(r"[;,|\r\n]")
 _CONNECTIVES = frozenset({"and", "et", "e", "y", "na", ""})
 _COUNTED = re.compile(
-    r"(?P<name>.*?\D) ?(?:[:=*×(]| x| ) ?(?P<count>-?\d[\d.]*)\)?|(?P<first>\d+)(?: ?[x×] | ?[×*] ?| )(?P<rest>\D.*)",
+    r"(?P<name>.*?\D) ?(?:[:=*×(]| x| ) ?(?P<count>-?\d[\d.]*)\)?"
+    r"|(?P<first>\d+)(?: ?[x×] | ?[×*] ?| )(?P<rest>\D.*)",
     re.IGNORECASE,
 )
 

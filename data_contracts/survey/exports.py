@@ -152,8 +152,8 @@ class SurveyFile:
             )
         if self.headers.is_export and not has_appliances:
             self.table.warnings.append(
-                "This export has no appliances, so they are unknown. If they were asked in a repeat group, a CSV "
-                "leaves them out: export from Kobo as xlsx, or from ODK as a zip."
+                "This export has no appliances, so they are unknown. If they were asked in a repeat group, "
+                "a CSV leaves them out: export from Kobo as xlsx, or from ODK as a zip."
             )
 
 

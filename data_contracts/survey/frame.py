@@ -20,7 +20,7 @@ _FLOAT_KINDS = (Kind.NUMBER, Kind.MONEY, Kind.YES_NO)
 
 
 def customers_frame(columns: Mapping[str, NDArray[Any]], rows: pd.Index) -> pd.DataFrame:
-    """Every column of `COLUMNS`, then the extras by name, with the names that may not be unknown filled in."""
+    """Every column of `COLUMNS`, then the extras by name, with those that may not be blank filled in."""
     names = (*COLUMNS, *sorted(name for name in columns if name not in COLUMNS))
     is_float = np.array(
         [

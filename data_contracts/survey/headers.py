@@ -40,6 +40,7 @@ class Headers:
         self._is_odk = any(fold(header) in _ODK_MARKS for header in self._all)
         self.is_export = self._is_odk or any(header.lower() in _KOBO_MARKS for header in self._all)
         self._groups = Counter(header.partition("-")[0] for header in self._all if "-" in header)
+        self._binary: dict[str, bool] = {}
         self._by_name: dict[str, list[str]] = {}
         self._by_question: dict[str, list[tuple[str, str]]] = {}
         for header in self._all:
@@ -65,7 +66,7 @@ class Headers:
         header = self.table.find(*names)
         if header is None:
             found = [header for name in names for header in self._by_name.get(fold(name), ())]
-            found = [header for header in dict.fromkeys(found) if not self.is_tick_box(header)]
+            found = [header for header in dict.fromkeys(found) if not self.question_of(header)]
             if len(found) > 1:
                 fix = "Name the right one in a mapping file."
                 self.table.refuse(
@@ -90,17 +91,27 @@ class Headers:
         """The `question/answer` columns of a several-answer question, each with its answer."""
         return dict(pair for question in questions for pair in self._by_question.get(fold(question), ()))
 
-    def is_tick_box(self, header: str) -> bool:
-        """Whether this is one answer of a list, such as `appliances/lights`, and not a question in a group."""
-        question, slash, answer = header.rpartition("/")
-        if not slash or fold(answer) in ("bank_account", "owns_building"):
-            return False
-        if question in self.table.cells.columns:
-            return True
-        siblings = list(self.tick_boxes(question))
-        cells = self.table.cells[siblings].head(200)
-        is_binary = cells.isin(["", "0", "1", "n/a", "True", "False", "TRUE", "FALSE"]).all(axis=None)
-        return len(siblings) > 1 and bool(is_binary)
+    def question_of(self, header: str) -> str | None:
+        """The list that a column such as `appliances/lights` ticks. None for a question in a group."""
+        questions = [header[: slash.start()] for slash in re.finditer("/", header)]
+        for question in questions:
+            if question in self.table.cells.columns and self._is_binary(header):
+                return question
+        if not questions or fold(header.rpartition("/")[2]) in ("bank_account", "owns_building"):
+            return None
+        for question in reversed(questions):
+            boxes = self.tick_boxes(question)
+            if len(boxes) > 1:
+                return question if all(map(self._is_binary, boxes)) else None
+        return None
+
+    def _is_binary(self, header: str) -> bool:
+        if header not in self._binary:
+            texts = self.table.cells[header].head(200).unique().tolist()
+            self._binary[header] = all(
+                text.lower() in ("", "0", "1", "n/a", "true", "false") for text in texts
+            )
+        return self._binary[header]
 
     def ignored(self) -> tuple[str, ...]:
         """The columns that were not read, but for an export's own bookkeeping."""

@@ -44,18 +44,26 @@ class Survey:
 
         Weights are relative within a community. They sum to `community_customers`, or else to its rows.
         """
-        community = self.customers["community"]
-        weight = self.customers["weight"]
-        weight = weight.fillna(weight.groupby(community).transform("mean")).fillna(1.0)
-        weight = weight.where(weight.groupby(community).transform("sum") > 0, 1.0)
-        total = self.customers["community_customers"].groupby(community).transform("max")
-        total = total.fillna(weight.groupby(community).transform("size")).round()
-        return np.asarray(weight / weight.groupby(community).transform("sum") * total, dtype=np.float64)
+        community, _ = pd.factorize(self.customers["community"].to_numpy())
+        rows = np.bincount(community)
+        weight = self.customers["weight"].to_numpy()
+        given = ~np.isnan(weight)
+        weight_sum = np.bincount(community, np.where(given, weight, 0.0))
+        mean_weight = weight_sum / np.maximum(np.bincount(community, given), 1)
+        weight = np.where(weight_sum[community] > 0, np.where(given, weight, mean_weight[community]), 1.0)
+        total = np.full(len(rows), np.nan)
+        np.fmax.at(total, community, self.customers["community_customers"].to_numpy())
+        total = np.where(np.isnan(total), rows, total).round()
+        return np.asarray(weight * (total / np.bincount(community, weight))[community], dtype=np.float64)
 
     def money_usd(self, column: str) -> Floats:
-        amounts = self.customers[column]
-        rates = self.customers["currency"].map({"USD": 1.0, **self.units_per_usd}).astype("float64")
-        if unknown := sorted(set(self.customers["currency"][rates.isna() & amounts.notna()])):
+        amounts = self.customers[column].to_numpy(dtype=np.float64)
+        if np.isnan(amounts).all():
+            return np.array(amounts)
+        currency, codes = pd.factorize(self.customers["currency"].to_numpy())
+        known = {"USD": 1.0, **self.units_per_usd}
+        rates = np.array([known.get(code, np.nan) for code in codes])[currency]
+        if unknown := sorted(set(codes[currency[np.isnan(rates) & ~np.isnan(amounts)]])):
             raise InputError(
                 Problem(
                     f"No exchange rate for {code}",
@@ -69,15 +77,11 @@ class Survey:
 
     def monthly_expenditure_usd(self) -> Floats:
         """As answered, or else the sum of the parts that were answered (Nepal thesis, equation 1)."""
-        parts = pd.DataFrame(
-            {
-                "food": self.money_usd("monthly_food_spend"),
-                "goods": self.money_usd("monthly_goods_spend"),
-                "rarer": self.money_usd("annual_goods_spend") / 12,
-            }
-        )
+        food, goods = self.money_usd("monthly_food_spend"), self.money_usd("monthly_goods_spend")
+        parts = np.array([food, goods, self.money_usd("annual_goods_spend") / 12])
+        summed = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
         whole = self.money_usd("monthly_expenditure")
-        return np.where(np.isnan(whole), parts.sum(axis=1, min_count=1).to_numpy(), whole)
+        return np.where(np.isnan(whole), summed, whole)
 
 
 def believable_budget(monthly_usd: Floats) -> Floats:

@@ -28,6 +28,10 @@ from data_contracts.tables.words import counted, is_unknown, listed
 MAX_SKIPPED_SHOWN = 50
 
 
+class NoKnownColumnsError(InputError):
+    """The file needs a mapping before anything can be read from it."""
+
+
 def read_survey(
     source: SourceLike,
     mapping: SourceLike | SurveyMapping | None = None,
@@ -113,7 +117,7 @@ def _read_columns(file: SurveyFile) -> dict[str, NDArray[Any]]:
         if (values := _read_column(file, name, rules.columns.get(name, ColumnMapping()), mapped)) is not None:
             columns[name] = values
     if not columns and table.can_skip:
-        raise InputError(
+        raise NoKnownColumnsError(
             Problem(
                 f"None of the columns has one of our names ({listed(table.headers, len(table.headers))})",
                 "Draft a mapping with: surveyload check FILE --suggest-mapping --out mapping.toml. "

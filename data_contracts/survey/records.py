@@ -59,8 +59,9 @@ def survey_from_records(
             try:
                 cells[name][row] = _read_value(name, value)
             except BadAnswerError as error:
+                message, fix = error.args
                 shown = str(value).encode(errors="replace").decode()
-                problems.append(Problem(*error.args[:2], file=_NAME, row=row + 1, column=name, value=shown))
+                problems.append(Problem(message, fix, _NAME, None, row + 1, name, value=shown))
     columns = {name: _column(name, values, problems) for name, values in cells.items()}
     warnings = (
         [f"Not read, since they are not survey columns: {listed(ignored, len(ignored))}."] if ignored else []

@@ -55,7 +55,8 @@ _SYNONYMS = {
     "education": {
         NONE: "no_schooling no_education no_formal_education",
         "primary": "primary_school primary_education elementary primaire primario primaria msingi",
-        "secondary": "secondary_school secondary_education high_school secondaire secundario secundaria sekondari",
+        "secondary": "secondary_school secondary_education high_school secondaire secundario "
+        "secundaria sekondari",
         "graduate": "university tertiary degree higher_education universite superieur superior chuo_kikuu",
     },
     "building_type": {

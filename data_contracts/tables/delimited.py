@@ -93,9 +93,11 @@ def _find_separator(text: str, known: Collection[str]) -> str:
         return _NONE
 
     def score(separator: str) -> tuple[int, float, int]:
-        names = max(sum(fold(cell) in known for cell in line.split(separator)) for line in lines[:20])
         counts = Counter(count for line in lines if (count := line.count(separator)))
         usual, agreeing = counts.most_common(1)[0]
+        # Only in the first line that could be the header: an answer may equal a column's name.
+        header = next(line for line in lines if line.count(separator) >= usual).split(separator)
+        names = sum(fold(cell) in known for cell in header)
         if separator == ",":  # In a tie, commas between digits are decimal marks.
             usual = len(re.findall(r"(?<!\d),|,(?!\d)", lines[-1]))
         return names if names > 1 else 0, (counts.total() + agreeing) / len(lines), usual

@@ -143,11 +143,20 @@ def _is_data(row: list[str]) -> bool:
 def _first_row(rows: list[list[str]], known: Collection[str]) -> int:
     """The number of the header's row, or of the first data where there is no header."""
     sizes = {number: sum(map(bool, row)) for number, row in enumerate(rows, 1) if row}
+    usual = _first_wide_row(rows, sizes)
+    # An answer may equal a column's name, so a later row needs several names and no numbers.
+    names = {
+        number: count
+        for number, size in sizes.items()
+        if (count := _known_count(rows[number - 1], known))
+        and (size > sizes[usual] / 2 or count > size / 2 >= 1)
+        and (number <= usual or (count > 1 and not any(map(_is_value, rows[number - 1]))))
+    }
+    return max(names, key=lambda number: (names[number], number == usual), default=usual)
+
+
+def _first_wide_row(rows: list[list[str]], sizes: dict[int, int]) -> int:
     widest = max(sizes.values())
-    names = {number: _known_count(rows[number - 1], known) for number in sizes}
-    best = max(names, key=lambda number: names[number])
-    if names[best] > 1 or (names[best] and sizes[best] > widest / 2):
-        return best
     wide = [number for number, size in sizes.items() if size > widest / 2]
     wide = [number for number in wide if not _is_comment(rows[number - 1])] or wide
     # A title can span several cells. Then a wider row of distinct words follows it.

@@ -86,7 +86,7 @@ household_size = "household_headcount"
 appliances_planned = "appliances_addition_type"
 """
 
-# Latitude, longitude and kWh/m² a day, roughly, for each county; and the communities that the survey has there.
+# Each county's rough latitude, longitude and kWh/m² a day, and the survey's communities there.
 _COUNTIES = {
     "Turkana": (3.1, 35.6, 6.2, [f"Turkana {number}" for number in range(1, 10)]),
     "Siaya": (0.1, 34.3, 5.9, ["Siaya 1", "Siaya 2"]),

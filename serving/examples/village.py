@@ -52,8 +52,8 @@ GROUPS = (
 _RESPONDENTS = 269
 _HOMES = 209
 _BUSINESSES = {
-    "shop": 57, "restaurant": 16, "bar": 12, "guest_house": 8, "clinic": 6, "salon": 2, "mill": 1, "office": 1,
-    "other": 27,
+    "shop": 57, "restaurant": 16, "bar": 12, "guest_house": 8, "clinic": 6, "salon": 2, "mill": 1,
+    "office": 1, "other": 27,
 }  # fmt: skip
 _BUILDINGS = {
     "concrete": 136, "brick": 96, "old_concrete": 18, "mudbrick": 14, "sticks_and_mud": 4, "iron_sheets": 1,
@@ -65,8 +65,8 @@ _SOURCES = {
 }  # fmt: skip
 _OWNED = {
     "lights": 190,  # The table does not count them: those with a solar system or a generator.
-    "radio": 160, "phone_charger": 124, "tv": 108, "dvd_player": 41, "other": 25, "sound_system": 15, "fridge": 15,
-    "computer": 5, "shaver": 3, "printer": 2,
+    "radio": 160, "phone_charger": 124, "tv": 108, "dvd_player": 41, "other": 25, "sound_system": 15,
+    "fridge": 15, "computer": 5, "shaver": 3, "printer": 2,
 }  # fmt: skip
 _PLANNED = {
     "lights": 172, "tv": 151, "fridge": 126, "radio": 107, "phone_charger": 99, "dvd_player": 66, "other": 62,
@@ -171,5 +171,5 @@ def village_survey(seed: int = 0) -> list[dict[str, Cell]]:
 
 def files() -> dict[str, bytes]:
     customers = village_survey()
-    rows = [list(customers[0]), *(list(customer.values()) for customer in customers)]
+    rows: list[list[Cell]] = [list(customers[0]), *(list(customer.values()) for customer in customers)]
     return {"survey.csv": csv_bytes(rows), "project.toml": _PROJECT.encode()}
