@@ -1,5 +1,6 @@
 """The project file: every assumption that a ranking rests on."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
@@ -7,7 +8,7 @@ from pydantic import Field, StringConstraints
 from data_contracts.load_settings import LoadSettings
 from data_contracts.settings import SettingsFile, read_settings
 from data_contracts.site import Site
-from data_contracts.source import SourceLike
+from data_contracts.source import Source, SourceLike, open_source
 from data_contracts.supply import SupplySettings
 from data_contracts.viability import AbilityToPay, RankingSettings
 
@@ -40,5 +41,14 @@ class Project(SupplySettings, SettingsFile):
 
 
 def read_project(source: SourceLike | None = None) -> Project:
-    """Read a project file; without one, the defaults. Files that it names are relative to its folder."""
+    """Read a project file; without one, the defaults."""
     return Project() if source is None else read_settings(source, Project)
+
+
+def read_project_files(project: Project, folder: Path) -> dict[str, Source]:
+    """The weather files and catalogue that a project names, by those names (relative to `folder`)."""
+    names = {
+        project.load.catalogue_file,
+        *(site.weather_file for site in (project.site, *project.sites.values())),
+    }
+    return {name: open_source(folder / name) for name in sorted(filter(None, names))}

@@ -87,3 +87,13 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield annotation
     for argument in get_args(annotation):
         yield from _models_in(argument)
+
+
+def with_changes(settings: SettingsT, **tables: Mapping[str, Any]) -> SettingsT:
+    """`settings` with keys of its tables replaced, and checked again. A value of None changes nothing."""
+    changed = {}
+    for name, values in tables.items():
+        table = getattr(settings, name)
+        given = {key: value for key, value in values.items() if value is not None}
+        changed[name] = validate_settings(table.model_dump(exclude_unset=True) | given, type(table))
+    return settings.model_copy(update=changed)

@@ -32,6 +32,10 @@ class RankingSettings(Settings):
     """Each community's chance of being among this many first places is reported."""
     budget_usd: float | None = Field(None, ge=0, le=1e12)
     """A subsidy to spend on connecting the most customers."""
+    budget_pays: Literal["grant", "gap"] = "grant"
+    """What the budget must cover in each community. A quick screening has only the gap."""
+    estimator: Literal["fitted", "published"] = "fitted"
+    """The costs of a quick screening: fitted to this project, or the Nepal thesis's coefficients."""
     adapter: AdapterMethod = "exact"
     """How a customer mix that needs no subsidy is sought."""
     wealth_groups: int = Field(3, ge=1, le=10)

@@ -34,3 +34,9 @@ Samples = Annotated[int, typer.Option("--samples", min=1, max=100_000, help="Mon
 ChartFile = Annotated[
     Path | None, typer.Option("--chart", help="Draw a chart in this .png, .svg or .pdf file.")
 ]
+Workers = Annotated[
+    int | None, typer.Option("--workers", min=1, max=1024, help="Threads to use. Else one for each core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run communities on this Dask cluster.")
+]

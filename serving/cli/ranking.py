@@ -1,3 +1,121 @@
+"""The `rank` and `viability` commands."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
+from serving.cli import options
+
 app = typer.Typer()
+
+Adapter = Literal["published", "exact"]
+
+
+@app.command()
+def rank(
+    survey: options.SurveyFile,
+    mapping: options.MappingFile = None,
+    project: options.ProjectFile = None,
+    model: options.ModelName = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="A folder for report.html, and the ranking as CSV, xlsx, JSON and GeoJSON."),
+    ] = None,
+    rank_by: Annotated[
+        Literal["gap_per_customer", "gap", "grant", "chance_viable"] | None,
+        typer.Option("--by", help="What to rank by. Else as the project says: gap_per_customer by default."),
+    ] = None,
+    budget: Annotated[
+        float | None,
+        typer.Option(metavar="USD", help="Choose the communities that connect the most for this sum."),
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(help="Report the chance of being among this many first places.")
+    ] = None,
+    share: Annotated[
+        float | None, typer.Option(help="The share of expenditure that can go to electricity.")
+    ] = None,
+    lifetime: Annotated[int | None, typer.Option(metavar="YEARS", help="The project's life.")] = None,
+    adapter: Annotated[Adapter | None, typer.Option(help="How to seek a mix that needs no subsidy.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Screen with the cost estimator alone.")] = False,
+    samples: options.Samples = 500,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    skip_bad_rows: options.SkipBadRows = False,
+    workspace: options.Workspace = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Rank a survey's communities by viability gap. An interrupted run resumes when given again."""
+    from data_contracts.project import read_project, read_project_files
+    from data_contracts.settings import with_changes
+    from serving.ranking import open_executor, rank_survey
+    from serving.render.ranking import show_ranking, warn_of_ranking
+    from serving.render.terminal import print_json, progress_bar, tell
+    from serving.report import write_report
+    from serving.usecases.checking import open_survey
+    from serving.usecases.models import load_model
+    from serving.workspace import make_folder, workspace_path
+
+    settings = with_changes(
+        read_project(project),
+        ability_to_pay={"share": share, "lifetime_years": lifetime},
+        ranking={"rank_by": rank_by, "budget_usd": budget, "top": top, "adapter": adapter},
+    )
+    files = read_project_files(settings, project.parent) if project else {}
+    answers = open_survey(survey, mapping, settings, skip_bad_rows=skip_bad_rows)
+    home = workspace_path(workspace)
+    demand_model = load_model(home, model)
+    if out:
+        make_folder(out)  # Better to fail now than after a long run.
+    with open_executor(scheduler, workers) as executor, progress_bar() as progress:
+        ranking = rank_survey(
+            answers,
+            settings,
+            demand_model,
+            samples=samples,
+            seed=seed,
+            files=files,
+            quick=quick,
+            executor=executor,
+            checkpoints=home / "checkpoints",
+            progress=progress,
+        )
+    warn_of_ranking(ranking)
+    (print_json if as_json else show_ranking)(ranking)
+    if out:
+        tell(f"Report: {write_report(ranking, out)}")
+    if all(community.failed for community in ranking.communities):
+        raise typer.Exit(1)
+
+
+@app.command()
+def viability(
+    table: Annotated[
+        Path,
+        typer.Argument(
+            metavar="TABLE",
+            help="Columns: community, group, customers, ability_to_pay_usd, cost_usd, wh_per_day. "
+            "Money is per customer over the project's life.",
+        ),
+    ],
+    adapter: Annotated[Adapter, typer.Option(help="How to seek a mix that needs no subsidy.")] = "published",
+    share: Annotated[
+        float, typer.Option(help="The share of expenditure behind the table's ability to pay.")
+    ] = 0.05,
+    lifetime: Annotated[int, typer.Option(metavar="YEARS", help="The project life behind it.")] = 12,
+    as_json: options.AsJson = False,
+) -> None:
+    """Gaps and adapted customer mixes, from costs and ability to pay that you already have."""
+    from data_contracts.settings import validate_settings
+    from data_contracts.viability import AbilityToPay
+    from data_contracts.viability_table import read_viability_table
+    from serving.render.ranking import show_viability
+    from serving.render.terminal import print_json, warn
+    from serving.usecases.viability import assess_table
+
+    basis = validate_settings({"share": share, "lifetime_years": lifetime}, AbilityToPay)
+    rows, warnings = read_viability_table(table)
+    warn(warnings)
+    (print_json if as_json else show_viability)(assess_table(rows, adapter, basis))

@@ -72,7 +72,7 @@ def _plan(mix: CustomerMix, method: AdapterMethod) -> Ints:
         return np.diag(mix.customers)
     # What a household leaves uncovered on the cheapest service at or below its own.
     shortfall_usd = np.minimum.accumulate(mix.cost_usd) - mix.ability_to_pay_usd
-    excess_usd = mix.fixed_cost_usd + mix.customers @ shortfall_usd - allowed_usd
+    excess_usd = mix.fixed_cost_usd + float(mix.customers @ shortfall_usd) - allowed_usd
     surplus_usd = mix.customers @ np.maximum(-shortfall_usd, 0)
     nobody_pays_their_way = not mix.customers[shortfall_usd <= 0].any()
     if excess_usd > 0 and (nobody_pays_their_way or mix.fixed_cost_usd - surplus_usd > allowed_usd):

@@ -1,5 +1,6 @@
 """A community as wealth groups, each with a cost and an ability to pay (Nepal thesis, section 2.6)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,7 +69,7 @@ class CustomerMix:
                 ability_to_pay_usd=ability,
                 cost_usd=cost,
                 gap_per_customer_usd=cost - ability,
-                profitability=profitability(ability, cost),
+                profitability=ability / cost if cost > 0 else None,
             )
             for group, customers, wh_per_day, ability, cost in zip(
                 self.groups,
@@ -81,8 +82,15 @@ class CustomerMix:
         ]
 
 
-def profitability(ability_to_pay_usd: float, cost_usd: float) -> float | None:
-    return ability_to_pay_usd / cost_usd if cost_usd > 0 else None
+def sensitivity_table(gap_usd: Callable[[int, float], float], customers: int) -> list[SensitivityCell]:
+    """`gap_usd` of a lifetime and a share, over the published grid of both."""
+    gaps_usd = {
+        (years, share): gap_usd(years, share) for years in SENSITIVITY_YEARS for share in SENSITIVITY_SHARES
+    }
+    return [
+        SensitivityCell(lifetime_years=years, share=share, gap_usd=gap, gap_per_customer_usd=gap / customers)
+        for (years, share), gap in gaps_usd.items()
+    ]
 
 
 def whole_customers(customers: Floats) -> Ints:

@@ -56,7 +56,8 @@ def draw_monthly_spending_usd(
     usable = ~np.isnan(monthly_usd) & (weights > 0)
     unknown_share = 1 - weights[usable].sum() / weights.sum()
     order = np.lexsort((weights[usable], groups[usable], monthly_usd[usable]))
-    answers, weights, groups = (values[usable][order] for values in (monthly_usd, weights, groups))
+    rows = np.flatnonzero(usable)[order]
+    answers, weights, groups = monthly_usd[rows], weights[rows], groups[rows]
     weights = weights / weights.mean()
 
     log_sd = _log_spread(answers)

@@ -1,0 +1,114 @@
+"""Run communities on threads or on a Dask cluster, and keep the finished ones for a resumed run."""
+
+import hashlib
+import os
+import shutil
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from data_contracts.errors import InputError, Problem
+from serving.workspace import write_file
+
+TaskT = TypeVar("TaskT")
+DoneT = TypeVar("DoneT")
+
+_IN_FLIGHT = 256  # Keeps a large cluster busy, yet bounds the memory that waiting tasks hold.
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def open_executor(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor]:
+    """Threads on this machine, one a core unless told, or the Dask cluster at `scheduler`."""
+    if scheduler is not None:
+        with _cluster(scheduler) as executor:
+            yield executor
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    threads = ThreadPoolExecutor(workers or cores, thread_name_prefix="community")
+    try:
+        with threadpool_limits(1, "blas"):  # Its threads would only compete with ours.
+            yield threads
+    finally:
+        threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        fix = 'Install the extra: pip install ".[dask]" in the project\'s folder.'
+        raise InputError(Problem("A scheduler needs Dask, which is not installed", fix)) from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        fix = "Give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
+        raise InputError(Problem("No Dask scheduler answers here", fix, value=address)) from error
+    with client:
+        fix = f"Start workers with `dask worker`, each with surveyload {version('surveyload')} installed."
+        found = client.run(version, "surveyload", on_error="return").values()
+        if not found or any(item != version("surveyload") for item in found):
+            message = (
+                "A worker has another release of surveyload, or none"
+                if found
+                else "The cluster has no workers"
+            )
+            raise InputError(Problem(message, fix, value=address))
+        yield client.get_executor(pure=False)
+
+
+def as_finished(
+    executor: Executor, work: Callable[[TaskT], DoneT], tasks: Iterable[TaskT]
+) -> Iterator[tuple[TaskT, Future[DoneT]]]:
+    """Yield each task with its finished future. Tasks are drawn only as there is room for them."""
+    waiting = iter(tasks)
+    running: dict[Future[DoneT], TaskT] = {}
+    try:
+        while True:
+            # A few at a time, so that results are reported while the queue is still filling.
+            for task in islice(waiting, room := min(4, _IN_FLIGHT - len(running))):
+                running[executor.submit(work, task)] = task
+                room -= 1
+            if not running:
+                return
+            may_add = room == 0 and len(running) < _IN_FLIGHT
+            for future in wait(running, 0 if may_add else None, FIRST_COMPLETED).done:
+                yield running.pop(future), future
+    finally:
+        for future in running:
+            future.cancel()
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    """One run's finished communities. They only save time, so a failure to keep or read one is no error."""
+
+    folder: Path | None
+
+    def read(self, community: str) -> bytes | None:
+        with suppress(OSError, zipfile.BadZipFile):
+            if path := self._path(community):
+                with zipfile.ZipFile(path) as archive:
+                    return path.read_bytes() if archive.testzip() is None else None
+        return None
+
+    def write(self, community: str, data: bytes) -> None:
+        if path := self._path(community):
+            with suppress(InputError):
+                write_file(path, data)
+
+    def clear(self) -> None:
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, community: str) -> Path | None:
+        return self.folder and self.folder / f"{hashlib.sha256(community.encode()).hexdigest()[:32]}.npz"

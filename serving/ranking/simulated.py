@@ -1,0 +1,133 @@
+"""Study one community in full: generate its load, size its system and simulate it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_contracts.appliances.catalogue import Catalogue
+from data_contracts.project import Project
+from data_contracts.results import Estimate, Floats, Ints
+from data_contracts.weather import Weather
+from loadgen import CommunityLoad, community_load
+from serving.ranking.households import Households
+from serving.ranking.results import CommunityResult
+from serving.ranking.stored import CommunityStudy, Costs
+from simulator import Supply, supply_community, yearly_cost_usd
+
+_FAR_APART = 2.0
+
+
+@dataclass(frozen=True)
+class Run:
+    """What every community of one ranking shares."""
+
+    project: Project
+    catalogue: Catalogue | None
+    samples: int
+    seed: int
+    years: int
+
+    def load(self, households: Households) -> CommunityLoad:
+        return community_load(
+            households.rows,
+            households.customers_per_row,
+            households.groups,
+            households.group_count,
+            self.project.load,
+            seed=self.seed,
+            key=households.name,
+            catalogue=self.catalogue,
+        )
+
+    def load_scale(self, forecast_kwh_per_day: float, appliance_kwh_per_day: float) -> float:
+        """Meters set the level and appliances the shape, unless the project says otherwise."""
+        if self.project.demand_basis == "appliances" or appliance_kwh_per_day == 0:
+            return 1.0
+        return forecast_kwh_per_day / appliance_kwh_per_day
+
+    def supply(self, load_kw: Floats, customers: int, scale: Floats, weather: Weather, key: str) -> Supply:
+        return supply_community(
+            load_kw, customers, scale, weather, self.project, years=self.years, seed=self.seed, key=key
+        )
+
+
+@dataclass(frozen=True)
+class CommunityTask:
+    """Everything that a worker needs, so that it shares no disk with us."""
+
+    households: Households
+    outline: CommunityResult
+    weather: Weather
+    run: Run
+
+
+def simulate_community(task: CommunityTask) -> CommunityStudy:
+    households, run = task.households, task.run
+    customers = households.customers
+    load = run.load(households)
+    appliance_kwh = float(24 * load.load_kw.mean())
+    scale = run.load_scale(households.forecast.mean_kwh_per_day, appliance_kwh)
+    mean_day_kw = scale * load.load_kw_by_group.reshape(len(customers), -1, 24).mean(axis=1)
+    kwh_per_day = mean_day_kw.sum(axis=1) / np.maximum(customers, 1)
+
+    demand_scale = households.demand_scale(run.samples, run.seed)
+    supply = run.supply(
+        scale * load.load_kw, int(customers.sum()), demand_scale, task.weather, households.name
+    )
+    warnings = _demand_warnings(run.project, households.forecast.mean_kwh_per_day, appliance_kwh)
+    result = task.outline.model_copy(
+        update={
+            "kwh_per_day": households.demand_estimate(scale * appliance_kwh),
+            "design": supply.design,
+            "capex_usd": float(supply.capex_usd),
+            "unmet_share": Estimate.from_samples(supply.unmet_share),
+            "diesel_share": Estimate.from_samples(supply.diesel_share),
+            "weather": task.weather.description,
+            "appliance_kwh_per_day": appliance_kwh,
+            "peak_kw": float(scale * load.load_kw.max()),
+            "peak_minute_kw": float(scale * load.peak_minute_kw),
+            "load_kw_by_group": {
+                str(group + 1): mean_day_kw[group].round(5).tolist() for group in np.flatnonzero(customers)
+            },
+            "warnings": [
+                *task.outline.warnings,
+                *warnings,
+                *supply.warnings,
+                *load.warnings,
+                *task.weather.warnings,
+            ],
+        }
+    )
+    return CommunityStudy(
+        result,
+        customers,
+        kwh_per_day,
+        households.monthly_spending_usd(run.project.ability_to_pay, run.samples, run.seed),
+        _split_costs(yearly_cost_usd(supply.ledger), task, customers, kwh_per_day),
+        supply.ledger,
+    )
+
+
+def _split_costs(yearly_usd: Floats, task: CommunityTask, customers: Ints, kwh_per_day: Floats) -> Costs:
+    """Price a site and a connection by supplying no load; groups share the rest by their energy."""
+    one_usd, two_usd = (
+        yearly_cost_usd(task.run.supply(np.zeros(8760), count, np.ones(1), task.weather, "no load").ledger)[0]
+        for count in (1, 2)
+    )
+    connection_usd = two_usd - one_usd
+    fixed_usd = one_usd - connection_usd
+    energy_usd = np.maximum(0, yearly_usd.mean(axis=0) - fixed_usd - customers.sum() * connection_usd)
+    energy_shares = kwh_per_day / (customers @ kwh_per_day or 1.0)
+    return Costs(yearly_usd, fixed_usd, connection_usd + np.outer(energy_shares, energy_usd))
+
+
+def _demand_warnings(project: Project, forecast_kwh: float, appliance_kwh: float) -> Iterator[str]:
+    if appliance_kwh == 0 and forecast_kwh > 0:
+        yield "Nobody has an appliance, so there is no load to supply. The cost is that of connections alone."
+    elif max(forecast_kwh, appliance_kwh) > _FAR_APART * min(forecast_kwh, appliance_kwh):
+        followed = "forecast" if project.demand_basis == "forecast" else "appliances"
+        yield (
+            f"Its appliances would use {appliance_kwh:,.1f} kWh a day, against a forecast of "
+            f"{forecast_kwh:,.1f}. The design follows the {followed}."
+        )
