@@ -60,7 +60,8 @@ def currency_code(text: str) -> str:
 def category(text: str) -> str:
     """An `extra_*` answer, spelled one way so that a model meets the same category again."""
     flag = yes_or_no(text) if len(text) > 1 and text.isalpha() else None
-    return tidy(text).casefold() if flag is None else "yes" if flag else "no"
+    plain = tidy(unicodedata.normalize("NFKC", text)).casefold().rstrip(".")
+    return plain if flag is None else "yes" if flag else "no"
 
 
 def text_answer(column: str, text: str) -> str | bool | None:
@@ -166,16 +167,18 @@ class Answers:
             return [(answer, None)]
         if is_unknown(text) or text in _CODE_TEXTS:
             return []
+        if text[:3].lower() == "no " and self.lookup(text[3:]):
+            return [(NONE, None)]
         words = re.split(r"[ /&]+| ?\+ ", re.sub(r" ?: ?", ":", text))[:200]
         runs = self._runs(words)
-        if len(runs) > 1 and all(self.lookup(run) is not None for run in runs):
+        if len(runs) > 1 and all(self.lookup(run) is not None and run.lower() != "no" for run in runs):
             return [self._entry(run) for run in runs]
         counted = _COUNTED.fullmatch(text[:200])
         if counted and self.lookup(counted["name"] or counted["rest"]) is not None:
             return [self._entry(text)]
         if len(pieces := re.split(r" (?:and|et|&|\+) ", text)) > 1:
             return [entry for piece in pieces for entry in self._part(piece)]
-        # Kobo and ODK join answers with spaces. Other words around ours ("no tv") may change their sense.
+        # Kobo and ODK join answers with spaces. A "no" among other words may change their sense.
         known = [self.lookup(run.partition(":")[0]) for run in runs]
         if len(runs) > 1 and NONE not in known and (any(known) or all("_" in run for run in runs)):
             if not any(run.isdigit() for run in runs):
@@ -212,4 +215,5 @@ class Answers:
 
     def _not_ours(self, text: str) -> BadAnswerError:
         fix = f"{suggest(fold(text), self.spec.choices)} Or say what it means in a mapping file."
-        return BadAnswerError(f"{text[:80]!r} is not an answer that {self.column} allows", fix)
+        which = "This" if self.spec.kind is Kind.CHOICE else repr(text[:80])
+        return BadAnswerError(f"{which} is not an answer that {self.column} allows", fix)

@@ -113,7 +113,7 @@ def duplicates(survey: Survey) -> Iterator[Finding]:
     # Short forms are often answered alike. A shared place or meter reading, though, is no chance.
     telling = customers[customers[["latitude", "kwh_per_day"]].fillna(0).any(axis=1) & ~same_id]
     answers = telling.drop(columns="customer_id").dropna(axis=1, how="all")
-    if answers.shape[1] >= 10:
+    if answers.shape[1] >= 8:
         copies = customers.index.isin(answers.index[answers.duplicated(keep=False)])
         message = "All answers are the same as another customer's"
         yield from _about_rows(survey, copies, "duplicates", message, [TOTALS, TRAINING], None)
@@ -234,7 +234,8 @@ def impossible_budgets(survey: Survey) -> Iterator[Finding]:
         for community, rows in impossible.groupby(impossible).groups.items():
             message = (
                 f"{community}: {len(rows):,} of {answers[community]:,} answers for {name} are set aside, "
-                f"being under {MIN_MONTHLY_BUDGET_USD:,.0f} or over {MAX_MONTHLY_BUDGET_USD:,.0f} USD a month."
+                f"being under {MIN_MONTHLY_BUDGET_USD:,.0f} or over {MAX_MONTHLY_BUDGET_USD:,.0f} "
+                "USD a month."
             )
             yield Finding(
                 kind="impossible_budgets", message=message, weakens=[ABILITY], count=len(rows),

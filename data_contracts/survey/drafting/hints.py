@@ -36,7 +36,9 @@ HINTS: dict[str, Hint] = {
          "|code_|ref_",),
         "of_|enumerator|device|village|community|site|national|phone|submitter|instance|currency|bank",
     ),
-    "community_customers": Hint(("households_|customers_|connections_", "total|village|community|site|expected")),
+    "community_customers": Hint(
+        ("households_|customers_|connections_", "total|village|community|site|expected"),
+    ),
     "weight": Hint(("weight|ponder",), "kg"),
     "latitude": Hint(("lat_|latitud",)),
     "longitude": Hint(("lon_|lng_|long_|longitud",), "how"),
