@@ -35,8 +35,8 @@ def explain_places(results: list[CommunityResult], rank_by: RankKey) -> list[str
             return f"It is typical: supply costs {costs} a customer, and each can afford {affords}."
         if abs(richer) >= abs(dearer):
             return (
-                f"Its customers can afford {'more' if richer > 0 else 'less'} than is typical ({affords} each "
-                f"against {usual_ability:,.0f}), while supply costs {costs} each."
+                f"Its customers can afford {'more' if richer > 0 else 'less'} than is typical "
+                f"({affords} each against {usual_ability:,.0f}), while supply costs {costs} each."
             )
         if dearer > 0:
             cause = _cause(1 / size, "few customers share the site's costs", use, "they use more energy")

@@ -46,12 +46,11 @@ def location_chart(ranking: Ranking) -> Markup:
     figure = new_figure(5.5, 3.8)
     axes = figure.subplots()
     east, north = np.array(list(by_place)).T
-    axes.scatter(east, north, c=[_colour(items[0]) for items in by_place.values()], s=40, alpha=0.8)
+    axes.scatter(east, north, c=[_colour(*items) for items in by_place.values()], s=40, alpha=0.8)
     for place, items in list(by_place.items())[:MAX_BARS]:
         label = ", ".join(str(item.rank) for item in items if item.rank)
         axes.annotate(_short(label), place, xytext=(5, 4), textcoords="offset points")
-    axes.margins(0.15)
-    axes.set_aspect(1 / max(0.1, np.cos(np.radians(north.mean()))), adjustable="datalim")
+    axes.margins(0.2)
     axes.ticklabel_format(useOffset=False)
     axes.set(xlabel="Degrees east", ylabel="Degrees north")
     return Markup(svg_markup(figure))
@@ -95,8 +94,9 @@ def _small_figure() -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _colour(community: CommunityResult) -> str:
-    return GREY if community.gap_usd is None else RED if community.gap_usd.p50 > 0 else GREEN
+def _colour(*communities: CommunityResult) -> str:
+    needs = {item.gap_usd.p50 > 0 if item.gap_usd else None for item in communities}
+    return RED if needs == {True} else GREEN if needs == {False} else GREY
 
 
 def _short(text: str) -> str:
