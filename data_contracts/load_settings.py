@@ -1,7 +1,7 @@
 """Settings of the load generator."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator
 
@@ -11,6 +11,7 @@ from data_contracts.settings import Settings
 from data_contracts.survey.columns import CUSTOMER_TYPES
 
 MAX_DAYS = 9150
+MAX_SIMULATED_CUSTOMERS = 20_000
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -35,7 +36,7 @@ class Growth(Settings):
     """The years after connection over which planned appliances are bought, at an even pace."""
 
     @property
-    def settled(self) -> bool:
+    def is_settled(self) -> bool:
         return self.initial_share == 1 and not self.new_customers_per_year and not self.uptake_years
 
 
@@ -58,10 +59,14 @@ class LoadSettings(Settings):
     """The most that a customer can draw. A run that would pass it does not happen."""
     connection_limit_w_by_type: dict[str, LimitW] = {}
     """Limits that differ, by type of customer, such as mill = 15000."""
-    max_simulated_customers: int = Field(500, ge=1, le=20_000)
+    max_simulated_customers: int = Field(500, ge=1, le=MAX_SIMULATED_CUSTOMERS)
     """Beyond about this many, one simulated customer stands for several. Every kind of customer is kept."""
     growth: Growth = Growth()
     """New connections and the uptake of planned appliances."""
+
+    def settled(self) -> Self:
+        """With everyone connected and equipped from the first day."""
+        return self.model_copy(update={"growth": Growth()})
 
     @field_validator("connection_limit_w_by_type")
     @classmethod

@@ -175,12 +175,17 @@ def survey_village(
                 if share and name not in named
             ]
         classes.append(CustomerClass(fsum(weights), tuple(holdings), group_name(answers.group), kind))
-    warnings = [
-        text.format(f"{reader.notes[note]:,} of {len(customers):,} customers")
+    counts = reader.notes + Counter(rows=len(customers))
+    return Village(tuple(classes), catalogue.day_to_day, rule_warnings(counts), rule_counts=counts)
+
+
+def rule_warnings(counts: Counter[str]) -> tuple[str, ...]:
+    """From a village's `rule_counts`, or the sum of several."""
+    return tuple(
+        text.format(f"{counts[note]:,} of {counts['rows']:,} customers")
         for note, text in _NOTES.items()
-        if reader.notes[note]
-    ]
-    return Village(tuple(classes), catalogue.day_to_day, tuple(warnings))
+        if counts[note]
+    )
 
 
 def typical_village(customers_by_type: Mapping[str, float], catalogue: Catalogue) -> Village:
@@ -188,12 +193,8 @@ def typical_village(customers_by_type: Mapping[str, float], catalogue: Catalogue
     reader = _Reader(catalogue, LoadSettings())
     classes = []
     for kind, count in sorted(customers_by_type.items()):
-        if kind not in catalogue.customers:
-            raise InputError(
-                Problem("Unknown type of customer", suggest(kind, catalogue.customers), value=kind)
-            )
         rates = reader.typical((kind,), 0, 1).items()
         holdings = tuple(reader.holding(name, kind, quantity, share) for name, (share, quantity) in rates)
         classes.append(CustomerClass(count, holdings, kind, kind))
     warning = "Customers are given the catalogue's typical appliances, so their load is an assumption."
-    return Village(tuple(classes), catalogue.day_to_day, (warning,))
+    return Village(tuple(classes), catalogue.day_to_day, (warning,) if classes else ())

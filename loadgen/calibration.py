@@ -12,18 +12,16 @@ import numpy as np
 from data_contracts.appliances.catalogue import MAX_ENTRIES, Catalogue
 from data_contracts.appliances.model import MAX_POWER_W, Appliance, Village
 from data_contracts.errors import InputError, Problem
-from data_contracts.load_settings import MAX_DAYS, Growth, LoadRun, LoadSettings
+from data_contracts.load_settings import MAX_DAYS, LoadRun, LoadSettings
 from data_contracts.profiles import Profile
 from data_contracts.results import Floats, Progress, no_progress
-from data_contracts.streams import random_stream
 from loadgen.generator import MAX_VALUES, Generator
 from loadgen.hours import fit_hours, scaled_power
 from loadgen.metrics import Comparison, compare_profiles, profile_metrics
-from loadgen.usage import calendar_use, shared_use
+from loadgen.usage import calendar_use
 
 FEW_DAYS = 14
 _LEVEL_ROUNDS = 5
-_CALENDAR_DAYS = 9_240
 _SPREADS = (0.0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 _BELIEVABLE_LEVELS = (1 / 5, 5)
 
@@ -94,10 +92,8 @@ def _fitted_hours(
             )
     appliances = [appliance for _, appliance in units]
     spread = village.day_to_day if settings.day_to_day is None else settings.day_to_day
-    shared = shared_use(spread, _CALENDAR_DAYS, random_stream(run.seed, "calibration", "days"))
-    use = calendar_use(appliances, settings, run.start, run.days)[np.arange(_CALENDAR_DAYS) % run.days]
-    use *= np.where([appliance.steady for appliance in appliances], 1.0, shared[:, None])
-    fitted = fit_hours(day_kw, appliances, list(units.values()), use, run.seed, progress)
+    use = calendar_use(appliances, settings, run.start, run.days)
+    fitted = fit_hours(day_kw, appliances, list(units.values()), use, spread, run.seed, progress)
     return dict(zip(units, fitted, strict=True))
 
 
@@ -143,7 +139,7 @@ def calibrate(
     progress: Progress = no_progress,
 ) -> Calibration:
     """Fit hours of use to the mean day's shape, shared variation to the days' spread, and power to energy."""
-    settings = settings.model_copy(update={"growth": Growth()})
+    settings = settings.settled()
     metrics, run = profile_metrics(measured), _run_like(measured, seed)
     if metrics.mean_day_kw is None or not metrics.mean_kw:
         fix = "Give hourly or finer readings, with some load, that cover every hour of the day."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.appliances.catalogue import Catalogue, complete_catalogue
-from data_contracts.load_settings import Growth, LoadRun, LoadSettings
+from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.results import Floats, Ints
 from loadgen.answers import group_name, survey_village
 from loadgen.generator import Generator
@@ -41,10 +41,9 @@ def community_load(
     weights, groups = np.asarray(customers_per_row), np.asarray(groups)
     village = survey_village(customers, weights, groups, group_count, settings, complete_catalogue(catalogue))
     warnings = village.warnings
-    if not settings.growth.settled:
+    if not settings.growth.is_settled:
         warnings += ("A ranking takes the village as settled: load.growth applies to `load` alone.",)
-    settled = settings.model_copy(update={"growth": Growth()})
-    load = Generator(village, settled, LoadRun(by="group", realisations=1, seed=seed), key).draw()
+    load = Generator(village, settings.settled(), LoadRun(by="group", realisations=1, seed=seed), key).draw()
     parts = dict(zip(load.parts, load.load_kw_by_part, strict=True))
     none = np.zeros(load.load_kw_by_part.shape[1])
     by_group = np.array([parts.get(group_name(group), none) for group in range(group_count)])

@@ -1,7 +1,8 @@
 """Draw a village's load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import Self
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from data_contracts.results import Floats
 from data_contracts.streams import random_stream
 from loadgen.kernel import DAYS_AFTER, DAYS_BEFORE, simulate
 from loadgen.owners import Owners
-from loadgen.usage import calendar_use, shared_use, usage_records
+from loadgen.usage import calendar_use, shared_response, shared_use, usage_records
 
 MAX_VALUES = 30_000_000
 MAX_RUNS = 5_000_000_000  # A minute or two.
@@ -36,6 +37,14 @@ class Load:
     def load_kw(self) -> Floats:
         return np.asarray(self.load_kw_by_part.sum(axis=0))
 
+    def scaled(self, factor: float) -> Self:
+        return replace(
+            self,
+            load_kw_by_part=self.load_kw_by_part * factor,
+            peak_minute_kw=self.peak_minute_kw * factor,
+            installed_kw=self.installed_kw * factor,
+        )
+
 
 def check_size(parts: int, run: LoadRun) -> None:
     if (values := parts * run.days * DAY_MINUTES // run.step_minutes) > MAX_VALUES:
@@ -52,6 +61,7 @@ class Generator:
         self._usages, self._cycles = usage_records(self._owners.appliances)
         self.realisations = self._affordable_realisations()
         self._spread = village.day_to_day if settings.day_to_day is None else settings.day_to_day
+        self._response = [shared_response(appliance, self._spread) for appliance in self._owners.appliances]
         first, days = run.start - timedelta(DAYS_BEFORE), DAYS_BEFORE + run.days + DAYS_AFTER
         self._use = calendar_use(self._owners.appliances, settings, first, days)
 
@@ -77,7 +87,7 @@ class Generator:
         drawn = owners.draw(random_stream(run.seed, "load", self._key, realisation, "owners"))
         day_stream = random_stream(run.seed, "load", self._key, realisation, "days")
         shared = shared_use(self._spread, len(self._use), day_stream)
-        use = self._use * np.where(self._usages["steady"], 1.0, shared[:, None])
+        use = self._use * (1 + np.outer(shared - 1, self._response))
         load_kw = np.zeros((len(owners.parts), run.days * DAY_MINUTES // run.step_minutes))
         refused = np.zeros(len(owners.appliances), np.int64)
         peak_kw = simulate(

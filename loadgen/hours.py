@@ -15,7 +15,7 @@ from data_contracts.appliances.windows import DAY_MINUTES, Window
 from data_contracts.results import Floats, Progress
 from data_contracts.streams import random_stream
 from loadgen.kernel import COPY, DAYS_AFTER, DAYS_BEFORE, NO_LIMIT, simulate
-from loadgen.usage import usage_records
+from loadgen.usage import shared_response, shared_use, usage_records
 
 EDGE_STEP_MINUTES = 15
 FACTOR_STEP = 2 ** (1 / 12)
@@ -24,7 +24,7 @@ PENALTY = (0.01 / 12) ** 2
 MOVES = (1, -1, 3, -3, 8, -8)
 MAX_ROUNDS = 300
 MAX_FITTED = 20
-_COPIES, _DAYS = 300, 12
+_COPIES, _DAYS, _CALENDAR_DAYS = 300, 12, 9_240
 
 # Steps away from the catalogue: in power and in use, then in each window's start, end and share.
 Steps = tuple[int, ...]
@@ -71,8 +71,10 @@ def _adjusted(appliance: Appliance, steps: Steps) -> Appliance | None:
 class _Search:
     """One appliance's place in the search, with the mean day of each place that it has tried."""
 
-    def __init__(self, appliance: Appliance, units: float, use: Floats, seed: int) -> None:
-        self._appliance, self._use = appliance, use[:, None].copy()
+    def __init__(self, appliance: Appliance, units: float, use: Floats, spread: float, seed: int) -> None:
+        self._appliance, self._spread = appliance, spread
+        self._calendar = np.resize(use, _CALENDAR_DAYS)
+        self._shared = shared_use(spread, _CALENDAR_DAYS, random_stream(seed, "calibration", "days"))
         self._copies = np.zeros(_COPIES, COPY)
         # Every trial draws the same numbers, so that two differ by their parameters and not by chance.
         self._copies["key"] = random_stream(seed, "calibration").integers(
@@ -87,9 +89,11 @@ class _Search:
     def _simulated(self, appliance: Appliance) -> Floats:
         load_kw = np.zeros((1, 24 * _DAYS))
         usages, cycles = usage_records([appliance])
-        simulate(
-            self._copies.copy(), usages, cycles, self._use, np.empty(0), 60, load_kw, np.zeros(1, np.int64)
-        )
+        use = self._calendar * (1 + (self._shared - 1) * shared_response(appliance, self._spread))
+        # A few days stand for the calendar's mix of quiet and busy ones.
+        use = np.sort(use).reshape(_DAYS, -1).mean(axis=1)
+        use = np.pad(use, (DAYS_BEFORE, DAYS_AFTER), mode="wrap").reshape(-1, 1)
+        simulate(self._copies.copy(), usages, cycles, use, np.empty(0), 60, load_kw, np.zeros(1, np.int64))
         return np.asarray(load_kw.reshape(_DAYS, 24).mean(axis=0) / _COPIES)
 
     def _day_kw(self, steps: Steps) -> Floats | None:
@@ -121,18 +125,14 @@ def fit_hours(
     appliances: Sequence[Appliance],
     units: Sequence[float],
     use_by_day: Floats,
+    spread: float,
     seed: int,
     progress: Progress,
 ) -> list[Appliance]:
     """Take the single change that helps most, until none does. `use_by_day` is (days, appliances)."""
-    # A few days that stand for the calendar's mix of quiet and busy ones.
-    places = (np.arange(_DAYS) + 0.5) / _DAYS
-    use = np.quantile(use_by_day, places, axis=0)
-    mean = use.mean(axis=0)
-    use = np.where(mean > 0, use / np.where(mean > 0, mean, 1), 1) * use_by_day.mean(axis=0)
-    use = np.pad(use, ((DAYS_BEFORE, DAYS_AFTER), (0, 0)), mode="wrap")
     searches = [
-        _Search(*one, use[:, index], seed) for index, one in enumerate(zip(appliances, units, strict=True))
+        _Search(*one, use_by_day[:, index], spread, seed)
+        for index, one in enumerate(zip(appliances, units, strict=True))
     ]
     fitted = sorted(searches, key=lambda search: -search.day_kw.sum())[:MAX_FITTED]
     options = {search: list(search.neighbours()) for search in fitted}

@@ -1,4 +1,4 @@
-"""The deterministic interview-based profile of Hartvigsson and Ahlgren (2018), and expected minutes of use."""
+"""The deterministic interview-based profile of Hartvigsson and Ahlgren (2018)."""
 
 import numpy as np
 
@@ -8,24 +8,7 @@ from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.results import Floats
 from loadgen.generator import Load, check_size
 from loadgen.owners import part_name
-from loadgen.usage import calendar_use
-
-
-def expected_minutes(appliance: Appliance) -> float:
-    """Mean minutes on, on an ordinary day of use: E[min(sum of runs, cap, windows)]."""
-    room = sum(window.minutes for window in appliance.open_windows())
-    if appliance.minutes_per_day:
-        return sum(appliance.minutes_per_day) / 2
-    if not appliance.runs_per_day or not appliance.run_minutes:
-        return room
-    cap = min(appliance.max_minutes_per_day or room, room)
-    shortest, longest = appliance.run_minutes
-    one_run = np.r_[np.zeros(shortest), np.full(longest - shortest + 1, 1 / (longest - shortest + 1))]
-    under_cap, means = np.ones(1), []
-    for _ in range(appliance.runs_per_day[1] + 1):
-        means.append(cap - under_cap @ (cap - np.arange(len(under_cap))))
-        under_cap = np.convolve(under_cap, one_run)[:cap] if under_cap.any() else under_cap
-    return float(np.mean(means[appliance.runs_per_day[0] :]))
+from loadgen.usage import calendar_use, expected_minutes
 
 
 def _stated_day_w(appliance: Appliance) -> Floats:
@@ -66,6 +49,6 @@ def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> Lo
     installed_kw = float(counts.sum(axis=0) @ [appliance.power_w for appliance in appliances]) / 1000
     warnings: tuple[str, ...] = ()
     limited = settings.connection_limit_w or settings.connection_limit_w_by_type
-    if limited or not settings.growth.settled or any(c.connection_limit_w for c in village.classes):
+    if limited or not settings.growth.is_settled or any(c.connection_limit_w for c in village.classes):
         warnings = ("The interview-based profile ignores connection limits and growth.",)
     return Load(tuple(units), load_kw, peak_kw, installed_kw, warnings)

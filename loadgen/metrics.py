@@ -22,7 +22,7 @@ class Ratings(Settings):
 
 
 class ProfileMetrics(Result):
-    """Equations 4 to 6 of Hartvigsson and Ahlgren (2018), and HOMER's variabilities (Williams 2017, 5.2.2)."""
+    """Equations 4 to 6 of Hartvigsson and Ahlgren (2018), and section 5.2.2 of Williams (2017)."""
 
     days: float
     """The time measured, without gaps."""
@@ -155,7 +155,7 @@ def profile_metrics(profile: Profile, ratings: Ratings | None = None) -> Profile
             reasons[name] = reason
     figures |= {"mean_kw": mean_kw, "kwh_per_day": 24 * mean_kw, "peak_kw": peak_kw}
     return ProfileMetrics(
-        **{name: figures.get(name) for name in COMPARED},  # type: ignore[arg-type]
+        **{name: figures.get(name) for name in COMPARED},
         days=len(load_kw) * profile.step_minutes / 1440,
         step_minutes=profile.step_minutes,
         mean_day_kw=None if day_kw is None else day_kw.tolist(),
@@ -178,7 +178,7 @@ def compare_profiles(measured: Profile, estimated: Profile, ratings: Ratings | N
         )
     if max(first.days, second.days) > 2 * min(first.days, second.days):
         warnings.append(
-            f"The profiles cover {first.days:,.0f} and {second.days:,.0f} days. A longer one tends to peak higher."
+            f"The profiles cover {first.days:,.0f} and {second.days:,.0f} days. Longer ones peak higher."
         )
     pairs = {name: (getattr(first, name), getattr(second, name)) for name in COMPARED}
     differences = {

@@ -91,3 +91,33 @@ def shared_use(spread: float, days: int, rng: np.random.Generator) -> Floats:
     """A lognormal factor for each day, with mean 1 and standard deviation `spread`."""
     variance = np.log1p(spread**2)
     return np.asarray(np.exp(np.sqrt(variance) * rng.standard_normal(days) - variance / 2))
+
+
+@lru_cache(maxsize=1024)
+def expected_minutes(appliance: Appliance) -> float:
+    """Mean minutes on, on an ordinary day of use: E[min(sum of runs, cap, windows)]."""
+    room = sum(window.minutes for window in appliance.open_windows())
+    if appliance.minutes_per_day:
+        return sum(appliance.minutes_per_day) / 2
+    if not appliance.runs_per_day or not appliance.run_minutes:
+        return room
+    cap = min(appliance.max_minutes_per_day or room, room)
+    shortest, longest = appliance.run_minutes
+    one_run = np.r_[np.zeros(shortest), np.full(longest - shortest + 1, 1 / (longest - shortest + 1))]
+    under_cap, means = np.ones(1), []
+    for _ in range(appliance.runs_per_day[1] + 1):
+        means.append(cap - under_cap @ (cap - np.arange(len(under_cap))))
+        under_cap = np.convolve(under_cap, one_run)[:cap] if under_cap.any() else under_cap
+    return float(np.mean(means[appliance.runs_per_day[0] :]))
+
+
+def shared_response(appliance: Appliance, spread: float) -> float:
+    """How fully, from 0 to 1, an appliance follows the village's daily factor.
+
+    One that nearly fills its windows cannot rise much on a busy day, so it must not fall much on a quiet one.
+    """
+    usual = expected_minutes(appliance) * appliance.chance_of_use
+    if appliance.steady or not usual or not spread:
+        return 0.0
+    room = sum(window.minutes for window in appliance.open_windows())
+    return float(np.clip((room / usual - 1) / spread, 0, 1))

@@ -21,23 +21,22 @@ def generate(workbook: str, days: int) -> dict[str, object]:
     case = UseCase(date_start="2025-01-01", date_end=str(last.date()), random_seed=1)
     case.load(workbook)
     case.initialize(force=True)
-    start = time.perf_counter()
+    start = time.process_time()
     minute_w = np.asarray(case.generate_daily_load_profiles(flat=True))
     return {
         "version": version("rampdemand"),
-        "seconds": time.perf_counter() - start,
+        "seconds": time.process_time() - start,
         "hourly_kw": (minute_w.reshape(days, 24, 60).mean(axis=(0, 2)) / 1000).tolist(),
-        "peak_minute_kw": minute_w.max() / 1000,
     }
 
 
 def save_examples(folder: str) -> list[str]:
     paths = [str(Path(folder) / f"input_file_{number}.xlsx") for number in (1, 2, 3)]
     for path in paths:
-        rows = pd.read_excel(files("ramp") / "example" / Path(path).name, index_col=0)
-        # RAMP recurses without end on a fridge whose cycles leave part of the day uncovered.
-        rows = rows[(rows["fixed_cycle"] < 3) | (rows["cw21_start"] <= rows["cw31_end"] + 1)]
-        rows.assign(number=1).to_excel(path)
+        rows = pd.read_excel(files("ramp") / "example" / Path(path).name)
+        # RAMP recurses without end on two fridges whose cycles leave part of the day uncovered.
+        rows = rows[~rows["name"].isin(["Ho_Fridge2", "Ho_Fridge3"])]
+        rows.assign(number=1).to_excel(path, index=False)
     return paths
 
 

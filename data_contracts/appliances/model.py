@@ -1,6 +1,7 @@
 """One kind of appliance and its use, and the customers who hold it."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -195,6 +196,8 @@ class Village:
     classes: tuple[CustomerClass, ...]
     day_to_day: float = 0.0
     warnings: tuple[str, ...] = ()
+    digest: str = ""  # Of the file that it was read from.
+    rule_counts: Counter[str] = field(default_factory=Counter)  # Survey rows to which each rule applied.
 
     @property
     def customers(self) -> float:

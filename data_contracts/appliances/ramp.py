@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 from statistics import fmean
 from typing import Any
 
@@ -41,13 +42,15 @@ _REQUIRED = ("user_name", "name", "power", "func_time", "window_1_start", "windo
 RAMP_COLUMNS = ("user_name", "name", "power", "fixed", "flat", *_NUMBERS)
 _WEEKDAY_USE = {0: (1, 1, 1, 1, 1, 0, 0), 1: (0, 0, 0, 0, 0, 1, 1)}
 _NAMES_SHOWN = 6
+_CROWDED = 0.75
 
 _DIFFERENCES = {
     "power_series": "A power for each day of the year is not modelled; its mean is used",
-    "preference": "user_preference is not modelled as a choice among appliances; each runs on its share of days",
+    "preference": "user_preference is not modelled as one choice; each option runs on its share of days",
     "cycle_spread": "r_c1 to r_c3 are not modelled; duty cycles keep their stated lengths",
     "window_edges": "random_var_w moves whole windows, where RAMP moves each edge",
-    "copies": "With fixed = no, every copy runs for func_time; RAMP switches on only some, and gives less energy",
+    "copies": "With fixed = no, each copy runs for func_time; RAMP switches on fewer, so uses less",
+    "crowded": "Use nearly fills the windows; RAMP leaves short gaps unfilled, so uses less",
 }
 
 Row = Mapping[str, float]
@@ -63,11 +66,8 @@ def ramp_village(table: Table) -> Village:
         if not table.find(name):
             table.refuse(f"This RAMP workbook has no column {name}", "Export it again from RAMP 0.5.")
     table.raise_problems()
-    if unused := [
-        h for h in table.headers if h not in map(table.find, RAMP_COLUMNS) and table.cells[h].any()
-    ]:
-        unused = [header for header in unused if header != table.headers[0] or not _is_index(table, header)]
-    if unused:
+    used = set(map(table.find, RAMP_COLUMNS))
+    if unused := [header for header in table.headers if header not in used]:
         table.warnings.append(f"These columns are not modelled: {', '.join(unused)}.")
 
     columns = _columns(table)
@@ -93,11 +93,6 @@ def ramp_village(table: Table) -> Village:
     return groups.village()
 
 
-def _is_index(table: Table, header: str) -> bool:
-    """pandas, which RAMP writes with, puts row numbers first."""
-    return bool(table.cells[header].str.fullmatch(r"\d*").all())
-
-
 def _columns(table: Table) -> dict[str, Floats]:
     def column(name: str, default: float, read: Callable[[str], Floats]) -> Floats:
         header = table.find(name)
@@ -105,7 +100,7 @@ def _columns(table: Table) -> dict[str, Floats]:
 
     columns = {name: column(name, 0.0, table.yes_no) for name in ("fixed", "flat")}
     for name, (default, most) in _NUMBERS.items():
-        columns[name] = column(name, default, lambda h, most=most: table.numbers(h, minimum=0, maximum=most))  # type: ignore[misc]
+        columns[name] = column(name, default, partial(table.numbers, minimum=0, maximum=most))
 
     power = str(table.find("power"))
     series = table.cells[power].str.startswith("[").to_numpy()
@@ -134,11 +129,13 @@ def _series_mean(text: str) -> float:
 
 
 def _differences(row: Row) -> list[str]:
+    open_minutes = sum(window.minutes for window in _windows(row, *_SPANS[:3]))
     found = {
         "power_series": row["power_series"],
         "preference": row["pref_index"] and row["user_preference"] > 1,
         "cycle_spread": row["fixed_cycle"] and any(row[f"r_c{cycle}"] for cycle in _CYCLES),
         "window_edges": row["random_var_w"],
+        "crowded": not row["flat"] and _CROWDED * open_minutes < row["func_time"] < DAY_MINUTES,
         "copies": row["number"] > 1 and not row["fixed"] and not row["flat"],
     }
     return [difference for difference, applies in found.items() if applies]
@@ -167,24 +164,45 @@ def _cycles(row: Row, power_w: float) -> list[dict[str, Any]]:
     return cycles
 
 
+def _mean_minutes(row: Row, windows: list[Window]) -> float:
+    """RAMP moves each edge of a window within the day, and use that then does not fit is lost."""
+    room, share = np.ones(1), row["random_var_w"]  # The chance of each total length.
+    for window in windows:
+        moves = np.arange(-int(share * window.minutes), int(share * window.minutes) + 1)
+        opens, closes = (np.clip(edge + moves, 0, DAY_MINUTES) for edge in (window.start, window.end))
+        starts, ends = (
+            np.bincount(edges, minlength=DAY_MINUTES + 1) / len(moves) for edges in (opens, closes)
+        )
+        lengths = np.convolve(ends, starts[::-1])
+        room = np.convolve(
+            room, np.trim_zeros(np.r_[lengths[: DAY_MINUTES + 1].sum(), lengths[DAY_MINUTES + 1 :]], "b")
+        )
+    wanted = DAY_MINUTES if row["flat"] else row["func_time"]
+    return float(room @ np.minimum(np.arange(len(room)), wanted))
+
+
 def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> dict[str, Any]:
-    joined = join_windows(windows)
-    room, minutes = sum(window.minutes for window in joined), round(row["func_time"])
-    if row["flat"] or minutes == room:
+    lengths = [window.minutes for window in join_windows(windows)]
+    shortest = min(lengths) if row["flat"] else max(round(row["func_cycle"]), 1)
+    if not row["flat"] and (
+        row["func_time"] > sum(lengths) or shortest > min(row["func_time"], max(lengths))
+    ):
+        # The appliance's own checks say what is wrong.
+        return {"minutes_per_day": round(row["func_time"]), "run_minutes": (shortest, DAY_MINUTES)}
+    room = sum(length for length in lengths if length >= shortest)
+    minutes = min(max(round(_mean_minutes(row, windows)), 1), room)
+    if minutes == sum(lengths):
         return {}
-    shortest = max(round(row["func_cycle"]), 1)
-    # The spread stays even about func_time, within the windows and above the shortest run.
-    spread = max(
-        min(round(minutes * row["time_fraction_random_variability"]), room - minutes, minutes - 1), 0
-    )
-    shortest = min(shortest, minutes - spread) if shortest <= minutes else shortest
-    longest = minutes + spread
+    # The spread stays even about the mean, within the windows and above the shortest run.
+    spread = 0 if row["flat"] else round(minutes * row["time_fraction_random_variability"])
+    spread = max(min(spread, room - minutes, minutes - shortest), 0)
+    shortest, longest = min(shortest, minutes), minutes + spread
     if cycles and not row["continuous_duty_cycle"]:
-        longest = shortest = min(cycles[0]["on_minutes"] + cycles[0]["off_minutes"], minutes - spread)
-    return {
-        "minutes_per_day": (minutes - spread, minutes + spread),
-        "run_minutes": (shortest, max(longest, shortest)),
-    }
+        period = cycles[0]["on_minutes"] + cycles[0]["off_minutes"]
+        shortest = longest = min(
+            period, minutes - spread, *(length for length in lengths if length >= shortest)
+        )
+    return {"minutes_per_day": (minutes - spread, minutes + spread), "run_minutes": (shortest, longest)}
 
 
 def _values(row: Row) -> dict[str, Any]:

@@ -65,7 +65,13 @@ class Groups:
         table = self._table
         table.raise_problems()
         classes = [
-            CustomerClass(holdings=tuple(self._holdings[group]), group=group, **({"customers": 1.0} | facts))
+            CustomerClass(
+                facts.get("customers", 1.0),
+                tuple(self._holdings[group]),
+                group,
+                self.customer_type(group),
+                facts.get("connection_limit_w"),
+            )
             for group, facts in self._facts.items()
             if facts.get("customers") != 0
         ]

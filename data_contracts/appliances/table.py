@@ -21,7 +21,7 @@ from data_contracts.appliances.rows import Groups, checked_appliance, refuse_lon
 from data_contracts.appliances.windows import DAY_MINUTES
 from data_contracts.errors import suggest
 from data_contracts.load_settings import WEEKDAYS
-from data_contracts.source import Source, SourceLike
+from data_contracts.source import Source, SourceLike, open_source
 from data_contracts.survey.columns import CUSTOMER_TYPES
 from data_contracts.tables import Table, fold, read_table
 
@@ -57,10 +57,11 @@ def published_groups() -> Source:
 
 def read_appliances(source: SourceLike, catalogue: Catalogue, sheet: str | None = None) -> Village:
     """Read our appliance table, or a RAMP workbook."""
+    source = open_source(source)
     table = read_table(source, sheet=sheet, known=(*COLUMNS, *RAMP_COLUMNS))
     refuse_long(table)
     if is_ramp_table(table):
-        return ramp_village(table)
+        return replace(ramp_village(table), digest=source.digest)
     headers = {name: found for name in COLUMNS if (found := table.find(name, *_ALIASES.get(name, ())))}
     if "appliance" not in headers:
         table.refuse("There is no column named appliance", "See the table that `example load` writes.")
@@ -89,7 +90,7 @@ def read_appliances(source: SourceLike, catalogue: Catalogue, sheet: str | None 
         )
         if holding := _holding(table, row, cells, groups.customer_type(group), catalogue):
             groups.hold(group, holding)
-    return replace(groups.village(), day_to_day=catalogue.day_to_day)
+    return replace(groups.village(), day_to_day=catalogue.day_to_day, digest=source.digest)
 
 
 def _filled_cells(table: Table, headers: Mapping[str, str]) -> dict[int, dict[str, Any]]:

@@ -44,7 +44,7 @@ class Profile:
     warnings: tuple[str, ...] = ()
 
     def totals(self, step_minutes: float) -> tuple[Floats, Floats]:
-        """Energy in kW-minutes and minutes measured, in other steps that count from midnight, over whole days."""
+        """Energy in kW-minutes, and minutes measured, in other steps over whole days from midnight."""
         offset = (self.start - datetime.combine(self.start, datetime.min.time())).total_seconds() / 60
         edges = offset + self.step_minutes * np.arange(len(self.load_kw) + 1)
         span = np.ceil(edges[-1] / DAY_MINUTES - 1e-9) * DAY_MINUTES

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.errors import InputError, Problem, suggest
-from data_contracts.meters import MeterReadings, read_meters
+from data_contracts.meters import MeterReadings
+from data_contracts.meters.layout import CUSTOMER_HEADERS, TIME_HEADERS
+from data_contracts.meters.reader import meters_from_table
 from data_contracts.profiles.model import Profile, ProfileSettings
-from data_contracts.profiles.undated import read_undated
+from data_contracts.profiles.undated import is_time_column, is_undated, read_undated
 from data_contracts.source import SourceLike, open_source
-from data_contracts.tables import fold
+from data_contracts.tables import Table, fold, read_table
 
 MAX_VALUES = 100_000_000
 MAX_DAYS = 20_000
@@ -26,20 +28,36 @@ def read_profile(
     `how_to_set` words the fix where the file leaves a setting open.
     """
     source, settings = open_source(source), settings or ProfileSettings()
-    try:
-        readings = read_meters(source, settings=settings, how_to_set=how_to_set)
-    except InputError:
-        if (undated := read_undated(source, settings, how_to_set)) is None:
-            raise
-        load_kw, step_minutes, warnings = undated
+    known = (*TIME_HEADERS, *CUSTOMER_HEADERS)
+    table = read_table(source, known=known, header_optional=True, dialect=settings, how_to_set=how_to_set)
+    table, meters = _keep_columns(table, settings.columns)
+    if is_undated(table):
+        load_kw, step_minutes = read_undated(table, settings)
+        warnings = tuple(table.warnings)
     else:
+        readings = meters_from_table(table, settings, source.digest)
         step_minutes, warnings = readings.interval_s / 60, readings.warnings
         load_kw = _on_one_grid(readings) / (step_minutes / 60)
     if len(load_kw) * step_minutes > MAX_DAYS * 1440 or (load_kw > MAX_LOAD_KW).any(axis=None):
         message = "The readings are too large, or cover too long a time, to be a load"
         raise InputError(Problem(message, "Check the unit, the dates and the step.", file=source.name))
-    profile = _added_up(source.name, _chosen(source.name, load_kw, settings.columns), step_minutes, settings)
+    profile = _added_up(source.name, _chosen(source.name, load_kw, meters), step_minutes, settings)
     return replace(profile, warnings=(*warnings, *profile.warnings))
+
+
+def _keep_columns(table: Table, chosen: tuple[str, ...]) -> tuple[Table, tuple[str, ...]]:
+    """Keep the chosen columns of readings. Names that head no column are returned, to be sought as meters."""
+    if not chosen and table.headers[:2] == [
+        "timestamp",
+        "total_kw",
+    ]:  # Ours: the other columns are its parts.
+        chosen = ("total_kw",)
+    found = {name: table.find(name) for name in chosen}
+    if found and all(found.values()):
+        kept = {*found.values(), table.find(*CUSTOMER_HEADERS), table.find("unit", "units")}
+        columns = [header for header in table.headers if header in kept or is_time_column(table, header)]
+        return replace(table, cells=table.cells[columns]), ()
+    return table, chosen
 
 
 def _on_one_grid(readings: MeterReadings) -> pd.DataFrame:
@@ -81,7 +99,7 @@ def _added_up(name: str, load_kw: pd.DataFrame, step_minutes: float, settings: P
         days <= pd.Timestamp(settings.last_day or days[-1])
     )
     if not (usable := np.flatnonzero(known & wanted)).size:
-        fix = f"Check the days and columns chosen: the file runs from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
+        fix = f"Check the days chosen: the file runs from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
         raise InputError(Problem("There are no readings to use", fix, file=name))
     rows = slice(usable[0], usable[-1] + 1)
     load_kw, connected, known = load_kw.iloc[rows], connected.iloc[rows], known.iloc[rows]

@@ -5,23 +5,26 @@ import pandas as pd
 
 from data_contracts.meters.model import UNITS, MeterUnit
 from data_contracts.profiles.model import ProfileSettings
-from data_contracts.source import Source
-from data_contracts.tables import Table, fold, read_table
+from data_contracts.tables import Table, fold
 from data_contracts.tables.dates import parse_stamps
 
 # A year with this many hours, to date the rows by.
 _YEARS = {8760: 2025, 8784: 2024}
 _COUNTER_WORDS = {"hour", "hours", "minute", "minutes", "step", "index", "time", "row", "t"}
+_DATE_WORDS = {"timestamp", "date", "datetime"}
 _CLOCK = r"(\d{1,2}):(\d\d)(?::\d\d)?"
 
 
-def read_undated(
-    source: Source, settings: ProfileSettings, how_to_set: str
-) -> tuple[pd.DataFrame, float, tuple[str, ...]] | None:
-    """Power in kW from 1 January, the step in minutes, and warnings. None if the file has dates."""
-    table = read_table(source, header_optional=True, dialect=settings, how_to_set=how_to_set)
-    if any(_has_dates(table.cells[header]) for header in table.headers):
-        return None
+def is_undated(table: Table) -> bool:
+    return not any(_has_dates(table, header) for header in table.headers)
+
+
+def is_time_column(table: Table, header: str) -> bool:
+    return _has_dates(table, header) or not _COUNTER_WORDS.isdisjoint(fold(header).split("_"))
+
+
+def read_undated(table: Table, settings: ProfileSettings) -> tuple[pd.DataFrame, float]:
+    """Power in kW from 1 January, and the step in minutes."""
     columns, first_minute, stated_step = table.headers, 0.0, None
     if len(columns) > 1 and (counter := _counter(table, columns[0])):
         columns, (first_minute, stated_step) = columns[1:], counter
@@ -47,7 +50,7 @@ def read_undated(
         table.refuse("The file does not say what unit its readings are in", fix)
     elif is_homer and not settings.unit:
         table.warnings.append(
-            f"This is read as HOMER's load file, in kW. If it is not, add a header{table.setting('unit', 'UNIT')}"
+            f"This is read as HOMER's file, in kW. If it is not, add a header{table.setting('unit', 'UNIT')}"
         )
     table.raise_problems()
     assert step is not None
@@ -55,15 +58,22 @@ def read_undated(
     minutes = first_minute + step * np.arange(len(values))
     start = pd.Timestamp(_YEARS[hours or 8760], 1, 1).as_unit("s")
     times = start + pd.to_timedelta(np.rint(minutes * 60).astype("timedelta64[s]"))
-    return (values * to_kw).set_axis(times), float(step), tuple(table.warnings)
+    return (values * to_kw).set_axis(times), float(step)
 
 
 def _year_hours(rows: int) -> int | None:
     return next((hours for hours in _YEARS if rows % hours == 0 and 3600 % (rows // hours) == 0), None)
 
 
-def _has_dates(cells: pd.Series) -> bool:
-    probe = cells.iloc[:50]
+def _has_dates(table: Table, header: str) -> bool:
+    probe = table.cells[header].iloc[:50]
+    if probe.str.fullmatch(_CLOCK).all():
+        return False
+    # Under such a header, a number counts seconds or days.
+    if _DATE_WORDS & set(fold(header).split("_")) or (
+        fold(header) == "time" and probe.str.fullmatch(r"\d{5}.*").all()
+    ):
+        return True
     probe = probe[~probe.str.fullmatch(rf"{_CLOCK}|[-+]?\d*[.,]?\d*")]
     stamps = parse_stamps(probe) if len(probe) else None
     return stamps is not None and bool(np.isfinite(np.fmax(stamps.day_first_s, stamps.month_first_s)).any())
