@@ -12,7 +12,7 @@ from pydantic_core import core_schema
 from data_contracts.results import Floats
 from data_contracts.settings import Settings
 
-_PARAMETERS = {
+_PARAMETERS: dict[str, list[tuple[str, ...]]] = {
     "normal": [("mean", "sd")],
     "lognormal": [("mean", "sd"), ("median", "log_sd")],
     "triangular": [("min", "mode", "max")],

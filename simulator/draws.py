@@ -93,7 +93,7 @@ class Draws:
         keys = self.samples.astype(np.uint32) + np.uint32(stream_key(self.seed, self.site, "hourly") >> 32)
         for multiplier in (0x85EBCA6B, 0xC2B2AE35):
             keys = (keys ^ (keys >> np.uint32(16))) * np.uint32(multiplier)
-        return keys ^ (keys >> np.uint32(16))
+        return np.asarray(keys ^ (keys >> np.uint32(16)))
 
     @cached_property
     def _distinct(self) -> tuple[Ints, Ints]:

@@ -81,4 +81,4 @@ def highest_return(flows: Floats) -> Floats:
                 low[row] = middle[row]
             else:
                 high[row] = middle[row]
-    return np.expm1((low + high) / 2)
+    return np.asarray(np.expm1((low + high) / 2))

@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, StringConstraints, model_validator
 
 from data_contracts.distributions import Distribution, Money, Share, Uncertain, Within
+from data_contracts.results import Floats
 from data_contracts.settings import Settings
 
 Basis = Literal["real", "nominal"]
@@ -160,6 +162,10 @@ class Finance(Settings):
     """How assets are written off against tax."""
     target_dscr: float = Field(1.2, ge=0, le=10)
     """The debt service cover that lenders ask for."""
+
+    def discount_factors(self, months: int) -> Floats:
+        """At the cost of equity, for the start and for the end of each month."""
+        return np.asarray((1 + self.cost_of_equity) ** (-np.arange(months + 1) / 12))
 
     @model_validator(mode="after")
     def _time_to_repay(self) -> Self:

@@ -33,6 +33,8 @@ class WeatherRecord:
     dni: Floats | None = None
     dhi: Floats | None = None
     plane: Floats | None = None
+    pv_output: Floats | None = None
+    """Where there is no irradiance: AC power over rated power, before system losses."""
     temperature_c: Floats | None = None
     latitude: float | None = None
     longitude: float | None = None

@@ -1,3 +1,173 @@
+"""The commands that take a scenario file: `simulate`, `tariff`, `size` and `sensitivity`."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
+from serving.cli.options import AsJson, ChartFile, Samples, Seed
+
 app = typer.Typer()
+
+ScenarioFile = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A TOML file of one mini-grid. See: example rwanda.")
+]
+WeatherFile = Annotated[
+    Path | None, typer.Option("--weather", help="An hourly weather file, in place of the scenario's.")
+]
+Deterministic = Annotated[
+    bool, typer.Option("--deterministic", help="One run, with every input at its median.")
+]
+Threads = Annotated[
+    int | None,
+    typer.Option("--threads", min=1, max=256, help="Else every core. Results do not depend on it."),
+]
+
+
+def _cores(threads: int | None) -> int:
+    return threads or os.cpu_count() or 1
+
+
+@app.command()
+def simulate(
+    scenario: ScenarioFile,
+    samples: Samples = 1000,
+    deterministic: Deterministic = False,
+    weather: WeatherFile = None,
+    cash_flow: Annotated[
+        Path | None, typer.Option("--cash-flow", help="Write the mean monthly cash flow to this .xlsx file.")
+    ] = None,
+    dispatch: Annotated[
+        Path | None, typer.Option("--dispatch", help="Write one sample's every hour to this .csv file.")
+    ] = None,
+    dispatch_sample: Annotated[int, typer.Option("--dispatch-sample", min=1, help="Which sample.")] = 1,
+    chart: ChartFile = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate one mini-grid's hours and finances: NPV, debt cover and cost of energy, with their risk."""
+    from serving.render.simulation import check_ending, show
+    from serving.render.terminal import progress_bar, tell
+    from serving.usecases import simulation
+    from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
+    from serving.workspace import write_file
+
+    check_ending(cash_flow, ".xlsx")
+    check_ending(dispatch, ".csv")
+    with progress_bar() as progress:
+        options = {
+            "samples": samples,
+            "deterministic": deterministic,
+            "seed": seed,
+            "threads": _cores(threads),
+        }
+        run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
+        result = simulation.simulate(run)
+        if dispatch:
+            write_file(dispatch, dispatch_csv(run, dispatch_sample))
+        if cash_flow:
+            write_file(cash_flow, cash_flow_workbook(run))
+    show(result, chart, as_json)
+    for path in filter(None, (cash_flow, dispatch)):
+        tell(f"Wrote {path}")
+
+
+@app.command()
+def tariff(
+    scenario: ScenarioFile,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            "--samples", min=1, help="Break even on the median of these samples, not on median inputs."
+        ),
+    ] = None,
+    weather: WeatherFile = None,
+    chart: ChartFile = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the price per kWh at which equity NPV is zero."""
+    from serving.render.simulation import show
+    from serving.render.terminal import progress_bar
+    from serving.usecases.simulation import ScenarioRun, break_even_tariff
+
+    with progress_bar() as progress:
+        options = {
+            "samples": samples or 1,
+            "deterministic": not samples,
+            "seed": seed,
+            "threads": _cores(threads),
+        }
+        result = break_even_tariff(ScenarioRun.from_path(scenario, weather, progress=progress, **options))
+    show(result, chart, as_json)
+
+
+@app.command()
+def size(
+    scenario: ScenarioFile,
+    objective: Annotated[
+        Literal["cost", "median_npv", "downside_npv"] | None,
+        typer.Option("--objective", help="What to optimise. Else the scenario's."),
+    ] = None,
+    max_unmet_share: Annotated[
+        float | None,
+        typer.Option("--max-unmet-share", help="The most demand to leave unserved, from 0 to 1."),
+    ] = None,
+    min_renewable_share: Annotated[
+        float | None, typer.Option("--min-renewable-share", help="The least share of PV, from 0 to 1.")
+    ] = None,
+    samples: Samples = 64,
+    deterministic: Deterministic = False,
+    weather: WeatherFile = None,
+    chart: ChartFile = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: AsJson = False,
+) -> None:
+    """Choose PV, battery, inverter, generators and dispatch rule. Every design faces the same samples."""
+    from serving.render.simulation import show
+    from serving.render.terminal import progress_bar
+    from serving.usecases import simulation
+
+    with progress_bar() as progress:
+        options = {
+            "samples": samples,
+            "deterministic": deterministic,
+            "seed": seed,
+            "threads": _cores(threads),
+        }
+        run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
+        result = simulation.size(
+            run, objective=objective, max_unmet_share=max_unmet_share, min_renewable_share=min_renewable_share
+        )
+    show(result, chart, as_json)
+
+
+@app.command()
+def sensitivity(
+    scenario: ScenarioFile,
+    method: Annotated[
+        Literal["both", "deterministic", "probabilistic"],
+        typer.Option("--method", help="Swing each input in turn, or make each certain in a Monte Carlo."),
+    ] = "both",
+    samples: Samples = 500,
+    weather: WeatherFile = None,
+    chart: ChartFile = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank the uncertain inputs by their effect on NPV and debt cover."""
+    from serving.render.simulation import show
+    from serving.render.terminal import progress_bar
+    from serving.usecases.simulation import ScenarioRun, analyse_sensitivity
+
+    with progress_bar() as progress:
+        options = {"samples": samples, "seed": seed, "threads": _cores(threads)}
+        result = analyse_sensitivity(
+            ScenarioRun.from_path(scenario, weather, progress=progress, **options), method
+        )
+    show(result, chart, as_json)

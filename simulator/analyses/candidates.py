@@ -59,10 +59,10 @@ class DesignSpace:
         if not (all(self.lists) and self.rules.generators_kw):
             return None
         sizes = np.array(list(product(*(choices or () for choices in self.lists), [0.0])))
-        return sizes / np.maximum(self.typical, 1e-12)
+        return np.asarray(sizes / np.maximum(self.typical, 1e-12))
 
     def sizes(self, family: Family, points: Floats) -> Floats:
-        """What can be built near each point, as rows of PV, battery, inverter, dispatch rule and generators."""
+        """What can be built near each point: PV, battery, inverter, dispatch rule and generators."""
         wanted = np.clip(points * np.maximum(self.typical, 1e-12), 0, 1e6)
         wanted[wanted < 1e-6] = 0
         sizes = np.zeros((len(points), 4 + self.width))

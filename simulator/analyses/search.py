@@ -13,7 +13,8 @@ from data_contracts.results import Floats, Ints
 from simulator.analyses.candidates import DesignSpace, Family, as_designs
 from simulator.case import Designs
 
-ROUNDS = 14
+ROUNDS = 13
+CONTINUED_FAMILIES = 3
 FIRST_ROUND, LATER_ROUNDS, ELITE = 96, 48, 10
 FIRST_REACH = np.array([2.6, 2.2, 1.5, 1.4])  # In typical sizes of PV, battery, inverter and fleet.
 WIDENING = 1.35  # Without it the search closes in before it has arrived.
@@ -46,48 +47,67 @@ class Tried:
     def designs(self) -> Designs:
         return as_designs(np.array(list(self.places)))
 
-    def order(self, places: Ints | None = None) -> Ints:
+    @property
+    def best(self) -> int:
+        excess = self.figures["excess"]
+        return int(np.where(excess == excess.min(), self.figures["loss"], np.inf).argmin())
+
+    def order(self, places: Ints) -> Ints:
         """Best first: those within the limits by their loss, and then the nearest to them."""
-        chosen = slice(None) if places is None else places
-        return np.lexsort((self.figures["loss"][chosen], self.figures["excess"][chosen]))
+        return np.lexsort((self.figures["loss"][places], self.figures["excess"][places]))
 
 
-def search(space: DesignSpace, evaluate: Callable[[Designs], Figures]) -> Tried:
-    tried = Tried(evaluate)
-    if (listed := space.listed_points()) is not None:
-        tried.add(np.vstack([space.sizes(family, listed) for family in space.families]))
-        return tried
-    rng = np.random.default_rng(
-        0
-    )  # The search's own moves; the futures that it is judged on come from the seed.
-    strata = rng.permuted(np.tile(np.arange(FIRST_ROUND) + 0.5, (4, 1)), axis=1).T / FIRST_ROUND
-    first = strata * FIRST_REACH
-    first[:4] = np.array([[0.0], [1.5], [4.0], [10.0]])  # Nothing, and ever more of everything.
-    proposals = dict.fromkeys(space.families, first)
-    elites: dict[Family, tuple[Floats, Ints]] = {}
-    for round_number in range(ROUNDS):
-        places = tried.add(np.vstack([space.sizes(family, points) for family, points in proposals.items()]))
-        for (family, points), found in zip(proposals.items(), np.split(places, len(proposals)), strict=True):
-            old_points, old_found = elites.get(family, (points[:0], found[:0]))
-            found, distinct = np.unique(np.concatenate([old_found, found]), return_index=True)
-            best = tried.order(found)[:ELITE]
-            elites[family] = np.vstack([old_points, points])[distinct[best]], found[best]
-        lag = ALLOWED_LAG[min(round_number, len(ALLOWED_LAG) - 1)]
-        proposals = {
-            family: _propose(elites[family][0], rng, round_number)
-            for family in proposals
-            if round_number < 2 or _in_the_running(tried, elites[family][1][0], lag)
-        }
-        if not proposals:
-            break
-    return tried
+class Search:
+    def __init__(self, space: DesignSpace, evaluate: Callable[[Designs], Figures]) -> None:
+        self.space, self.tried = space, Tried(evaluate)
+        # Each family's best points, best first, and their places among those tried.
+        self.elites: dict[Family, tuple[Floats, Ints]] = {}
+        # The search's own moves. The futures that designs are judged on come from the user's seed.
+        self._rng = np.random.default_rng(0)
 
+    def run(self) -> Tried:
+        families = self.space.families
+        if (listed := self.space.listed_points()) is not None:
+            self.tried.add(np.vstack([self.space.sizes(family, listed) for family in families]))
+            return self.tried
+        strata = self._rng.permuted(np.tile(np.arange(FIRST_ROUND) + 0.5, (4, 1)), axis=1).T / FIRST_ROUND
+        first = strata * FIRST_REACH
+        first[:4] = np.array([[0.0], [1.5], [4.0], [10.0]])  # Nothing, and ever more of everything.
+        self._try(dict.fromkeys(families, first))
+        self._narrow(families, range(ROUNDS))
+        return self.tried
 
-def _in_the_running(tried: Tried, place: int, lag: float) -> bool:
-    leader, figures = tried.order()[0], tried.figures
-    if figures["excess"][place] > 0:
-        return bool(figures["excess"][place] <= figures["excess"][leader] + lag / 4)
-    return bool(figures["loss"][place] - figures["loss"][leader] <= lag * figures["yearly_usd"][leader])
+    def continue_from(self, scout: "Search") -> None:
+        """Go on from a search that judged on fewer futures, whose designs may all be too small or large."""
+        scales = np.linspace(0.8, 1.35, 12)[:, None]
+        self._try({family: points[0] * scales for family, (points, _) in scout.elites.items()})
+        leaders = np.array([places[0] for _, places in self.elites.values()])
+        families = [list(self.elites)[index] for index in self.tried.order(leaders)[:CONTINUED_FAMILIES]]
+        self._narrow(families, range(2, ROUNDS - 2))
+
+    def _narrow(self, families: list[Family], rounds: range) -> None:
+        for number in rounds:
+            lag = ALLOWED_LAG[min(number, len(ALLOWED_LAG) - 1)]
+            families = [family for family in families if number < 2 or self._in_the_running(family, lag)]
+            if families:
+                self._try(
+                    {family: _propose(self.elites[family][0], self._rng, number) for family in families}
+                )
+
+    def _try(self, proposals: dict[Family, Floats]) -> None:
+        sizes = np.vstack([self.space.sizes(family, points) for family, points in proposals.items()])
+        by_family = np.split(self.tried.add(sizes), len(proposals))
+        for (family, points), places in zip(proposals.items(), by_family, strict=True):
+            old_points, old_places = self.elites.get(family, (points[:0], places[:0]))
+            places, distinct = np.unique(np.concatenate([old_places, places]), return_index=True)
+            best = self.tried.order(places)[:ELITE]
+            self.elites[family] = np.vstack([old_points, points])[distinct[best]], places[best]
+
+    def _in_the_running(self, family: Family, lag: float) -> bool:
+        place, leader, figures = self.elites[family][1][0], self.tried.best, self.tried.figures
+        if figures["excess"][place] > 0:
+            return bool(figures["excess"][place] <= figures["excess"][leader] + lag / 4)
+        return bool(figures["loss"][place] - figures["loss"][leader] <= lag * figures["yearly_usd"][leader])
 
 
 def _propose(elite: Floats, rng: np.random.Generator, round_number: int) -> Floats:

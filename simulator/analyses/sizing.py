@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_contracts.results import Floats
-from simulator.analyses.candidates import DesignSpace
-from simulator.analyses.search import Figures, Tried, search
+from simulator.analyses.search import Figures
 from simulator.case import Designs
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
@@ -18,14 +17,15 @@ class Judge:
     """Scores designs on the scenario's objective and limits."""
 
     futures: Draws
-    runner: Runner = Runner()
+    runner: Runner
     with_npv: bool = True
+    stage: str = "Sizing"
 
     def __call__(self, designs: Designs) -> Figures:
         sizing, count = self.futures.case.scenario.sizing, len(self.futures)
         design_of_row, future_of_row = np.divmod(np.arange(len(designs) * count), count)
         rows = self.runner.figures(
-            "Sizing", designs, self.futures.take(future_of_row), self._read, design_of_row
+            self.stage, designs, self.futures.take(future_of_row), self._read, design_of_row
         )
         by_design = {name: values.reshape(len(designs), count) for name, values in rows.items()}
         figures = {name: values.mean(axis=1) for name, values in by_design.items()}
@@ -54,7 +54,3 @@ class Judge:
         if self.with_npv:
             figures |= {"npv_usd": accounts.equity_npv_usd, "min_dscr": accounts.min_dscr}
         return figures
-
-
-def try_designs(judge: Judge) -> Tried:
-    return search(DesignSpace(judge.futures.case), judge)

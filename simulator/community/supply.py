@@ -11,7 +11,9 @@ from data_contracts.scenario.loads import Demand, Load
 from data_contracts.scenario.sizing import Sizing
 from data_contracts.supply import SupplySettings
 from data_contracts.weather import Weather
-from simulator.analyses.sizing import Judge, try_designs
+from simulator.analyses.candidates import DesignSpace
+from simulator.analyses.search import Search
+from simulator.analyses.sizing import Judge
 from simulator.case import Case, Designs
 from simulator.community.ledger import Ledger, yearly_books
 from simulator.draws import Draws
@@ -45,13 +47,14 @@ def supply_community(
     seed: int,
     key: str,
 ) -> Supply:
-    """Size a system for `load_kw`, then run it once for each of `demand_scale`, on the load times that scale.
+    """Size a system for `load_kw`, then run a sample on the load times each of `demand_scale`.
 
     Communities with one `seed` face the same prices and markets; `key` sets apart their other risks.
     """
     case = community_case(load_kw, customers, weather, settings, years)
-    tried = try_designs(sizing_judge(case, seed))
-    best = tried.order()[0]
+    judge = sizing_judge(case, seed)
+    tried = Search(DesignSpace(judge.futures.case), judge).run()
+    best = tried.best
     design = tried.designs.design(best)
 
     scale = np.asarray(demand_scale, dtype=np.float64)
@@ -114,7 +117,7 @@ def sizing_judge(case: Case, seed: int) -> Judge:
     }
     aged = {name: getattr(scenario, name).model_copy(update=update) for name, update in changes.items()}
     typical = Case(scenario.model_copy(update=aged | {"years": 1}), case.weather, case.file_loads_kw)
-    return Judge(Draws(typical, np.zeros(1, np.int64), seed, deterministic=True), with_npv=False)
+    return Judge(Draws(typical, np.zeros(1, np.int64), seed, deterministic=True), Runner(), with_npv=False)
 
 
 def _read(accounts: Accounts) -> dict[str, Floats]:

@@ -82,12 +82,16 @@ def shed(
 
 @step
 def diesel_output(
-    system: Fields, rules: Rules, online_kw: Lanes, wanted_kw: Lanes, deficit_kw: Lanes, absorbable_kw: Lanes
+    system: Fields, rules: Rules, online_kw: Lanes, wanted_kw: Lanes, supplied_kw: Lanes, spare_dc_kw: Lanes
 ) -> Lanes:
-    """Follow the load; in cycle charging, unless the battery is discharging, make all that can be taken."""
+    """Follow the load; or, in cycle charging, make all that the load and the battery can take.
+
+    `spare_dc_kw` is PV less the most that the battery can take, and may be negative.
+    """
     following_kw = clip(wanted_kw, rules.generator_min_load * online_kw, online_kw)
-    charges = (system.cycle_charging > 0) & (following_kw >= deficit_kw)
-    return where(charges, clip(absorbable_kw, following_kw, online_kw), following_kw)
+    spare_kw = spare_dc_kw * where(spare_dc_kw > 0, system.inverter_efficiency, system.ac_per_dc_rectified)
+    absorbable_kw = supplied_kw - greater(spare_kw, 0 - system.inverter_kw)
+    return where(system.cycle_charging > 0, clip(absorbable_kw, following_kw, online_kw), following_kw)
 
 
 @step
@@ -137,19 +141,13 @@ def run_hour(
         supplied_kw = where(short, after_cuts_kw, supplied_kw)
 
     # PV serves first, then battery and generators in the order of the dispatch rule.
-    deficit_kw = supplied_kw - pv_ac_kw
-    wanted_kw = deficit_kw - system.battery_before_diesel * battery_ac_kw
+    wanted_kw = supplied_kw - pv_ac_kw - system.battery_before_diesel * battery_ac_kw
     starting_kw = wanted_kw - ROUNDING * supplied_kw
     diesel_kw = online_kw = zero
     inverter_kw = supplied_kw
     if len(block.generators) and in_any_lane(starting_kw > 0):
         online_kw = start_generators(block.generators, block.generator_months[month], starting_kw)
-        spare_dc_kw = pv_dc_kw - in_dc_kw
-        least_inverter_kw = spare_dc_kw * where(
-            spare_dc_kw > 0, system.inverter_efficiency, system.ac_per_dc_rectified
-        )
-        absorbable_kw = supplied_kw - greater(least_inverter_kw, 0 - system.inverter_kw)
-        diesel_kw = diesel_output(system, rules, online_kw, wanted_kw, deficit_kw, absorbable_kw)
+        diesel_kw = diesel_output(system, rules, online_kw, wanted_kw, supplied_kw, pv_dc_kw - in_dc_kw)
         totals.diesel_kwh += diesel_kw
         # In load following, diesel never charges the battery.
         most_rectified_kw = system.battery_before_diesel * system.inverter_kw

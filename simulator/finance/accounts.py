@@ -180,18 +180,20 @@ class Accounts:
         return self.markets.units("usd", self.scenario.finance.equity_basis)
 
     @property
-    def discount_factors(self) -> Floats:
-        return (1 + self.scenario.finance.cost_of_equity) ** (-np.arange(len(self.equity_usd)) / 12)
-
-    @property
     def equity_npv_usd(self) -> Floats:
-        return np.asarray((self.equity_usd * self.equity_units * self.discount_factors[:, None]).sum(axis=0))
+        factors = self.scenario.finance.discount_factors(self.draws.case.months)
+        return np.asarray((self.equity_usd * self.equity_units * factors[:, None]).sum(axis=0))
 
     @property
     def equity_irr(self) -> Floats:
-        """−1 where no rate gets the investment back; NaN where nothing is invested."""
-        returns = np.nan_to_num(highest_return(self.equity_usd * self.equity_units), nan=-1.0)
-        return np.where(self.equity_usd[0] < 0, returns, np.nan)
+        return np.where(self.equity_usd[0] < 0, highest_return(self.equity_usd * self.equity_units), np.nan)
+
+    @property
+    def simple_return(self) -> Floats:
+        """The yearly rate that turns all that equity puts in into all that it takes out, over the horizon."""
+        flows = self.equity_usd * self.equity_units
+        paid = np.where(flows[0] < 0, np.maximum(-flows, 0).sum(axis=0), np.nan)
+        return np.asarray((np.maximum(flows, 0).sum(axis=0) / paid) ** (1 / self.scenario.years) - 1)
 
     @property
     def payback_years(self) -> Floats:

@@ -25,7 +25,7 @@ class Asset:
 
     @cached_property
     def purchases_usd(self) -> Floats:
-        """The first purchase, and one at the end of each month in which a life ends, but for the last month."""
+        """The first purchase, and one at the end of each month in which a life ends, bar the last."""
         purchases = np.zeros((self.months + 1, len(self.cost_usd)))
         purchases[0] = self.cost_usd
         if self.replaced and self.worn_at_start + self.life_used.max() * self.months > 0.999:

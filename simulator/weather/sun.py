@@ -11,6 +11,10 @@ from data_contracts.site import Site
 
 LEAST_TILT_DEG = 10
 ALBEDO = 0.2
+CLEAREST_W_PER_M2, TWILIGHT_W_PER_M2 = (
+    1150,
+    50,
+)  # Bounds on level irradiance: sun overhead, and on the horizon.
 
 
 def zone_of(longitude: float) -> float:
@@ -78,4 +82,14 @@ class Sun:
             albedo=ALBEDO,
             model="haydavies",
         )
-        return np.maximum(np.nan_to_num(total["poa_global"]), 0)
+        return np.asarray(np.maximum(np.nan_to_num(total["poa_global"]), 0))
+
+    def on_level(self, tilt_deg: float, azimuth_deg: float, plane: Floats) -> Floats:
+        """The global horizontal irradiance that `on_plane` turns into `plane`, by bisection."""
+        low = np.zeros_like(plane)
+        high = np.maximum(CLEAREST_W_PER_M2 * self.height, np.minimum(plane, TWILIGHT_W_PER_M2))
+        for _ in range(12):
+            middle = (low + high) / 2
+            too_dim = self.on_plane(tilt_deg, azimuth_deg, middle) < plane
+            low, high = np.where(too_dim, middle, low), np.where(too_dim, high, middle)
+        return low

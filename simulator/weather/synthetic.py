@@ -31,13 +31,13 @@ def synthetic_weather(site: Site, seed: int) -> Weather:
         warnings.append("No latitude is given, so the sun is that of the equator. Set it in [site].")
     latitude, longitude = site.latitude or 0.0, site.longitude or 0.0
     offset = zone_of(longitude) if site.utc_offset_hours is None else site.utc_offset_hours
-    sun = Sun.at(np.arange(HOURS_IN_YEAR) + 0.5, 0 if site.longitude is None else offset, latitude, longitude)
+    sun = Sun.at(np.arange(0.5, HOURS_IN_YEAR), 0 if site.longitude is None else offset, latitude, longitude)
     clear = clearsky.haurwitz(pd.Series(sun.zenith_deg))["ghi"].to_numpy().reshape(365, 24)
     clear_kwh = clear.sum() / 365 / 1000
     insolation = min(site.insolation_kwh_per_m2_day, clear_kwh)
     if insolation < site.insolation_kwh_per_m2_day:
         warnings.append(
-            f"A cloudless year at this latitude gives {clear_kwh:.1f} kWh/m² a day, so that is used in place of "
+            f"A cloudless year here gives {clear_kwh:.1f} kWh/m² a day, so that is used in place of "
             f"{site.insolation_kwh_per_m2_day:g}. Check insolation_kwh_per_m2_day."
         )
 

@@ -23,4 +23,4 @@ def hourly_temperature_c(ghi: Floats, daily_min_c: Floats, daily_max_c: Floats) 
     known[np.arange(len(days)), np.maximum(lit.argmax(axis=1) - 1, 0)] = True
     hours = np.flatnonzero(known)
     by_day_c = (low + (high - low) * warmth).ravel()
-    return np.interp(np.arange(ghi.size), hours, by_day_c[hours], period=ghi.size)
+    return np.asarray(np.interp(np.arange(ghi.size), hours, by_day_c[hours], period=ghi.size))

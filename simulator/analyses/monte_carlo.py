@@ -1,0 +1,193 @@
+"""The Monte Carlo of one design, and its exports."""
+
+import numpy as np
+
+from data_contracts.results import Estimate, Floats, Result
+from data_contracts.scenario import Design
+from simulator.case import Designs
+from simulator.draws import Draws
+from simulator.finance.accounts import Accounts
+from simulator.runner import Runner
+
+# Month-by-month ranges come from this many samples at most, so that memory stays small.
+SAMPLES_BY_MONTH = 2000
+NOTABLE_UNMET_SHARE = 0.05
+
+
+class LoadOutcome(Result):
+    name: str
+    served_kwh_per_day: Estimate
+    unmet_share: Estimate
+
+
+class Outcome(Result):
+    """Money is in real USD. A figure that is null has its reason in `null_reasons`."""
+
+    design: Design
+    capex_usd: float
+    """Initial capital at median prices, before subsidy."""
+    equity_npv_usd: Estimate
+    chance_npv_positive: float
+    equity_irr: Estimate | None
+    """A loss-making sample may have no IRR. It then counts at its simple yearly loss, not left out."""
+    payback_years: Estimate | None
+    """Among the samples that pay back."""
+    chance_pays_back: float
+    min_dscr: Estimate | None
+    """The debt service cover of the worst month."""
+    target_dscr: float
+    chance_dscr_above_target: float | None
+    lcoe_usd_per_kwh: Estimate | None
+    diesel_share: Estimate
+    """Of the generation that is used."""
+    unmet_share: Estimate
+    fuel_litres_per_year: Estimate
+    loads: list[LoadOutcome]
+    monthly_dscr: list[Estimate | None]
+    """From the first month. Null where no payment is due."""
+    cumulative_equity_usd: list[Estimate]
+    """At the start, and at the end of each month."""
+    npv_percentiles_usd: list[float]
+    """The 1st to the 99th."""
+    null_reasons: dict[str, str]
+    warnings: list[str]
+
+
+def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
+    scenario = draws.case.scenario
+    designs = Designs.of([scenario.design])
+    figures = runner.figures("Simulating", designs, draws, _read)
+    npv_usd, irr, payback, dscr = (figures[name] for name in ("npv_usd", "irr", "payback_years", "min_dscr"))
+    reasons = {}
+    if np.isnan(figures["simple_return"]).all():
+        reasons["equity_irr"] = reasons["payback_years"] = "Equity puts in nothing at the start."
+    elif np.isnan(irr).all():
+        reasons["equity_irr"] = "No rate of return gets equity its money back."
+    if np.isnan(payback).all():
+        reasons.setdefault("payback_years", f"Equity is not paid back within {scenario.years} years.")
+    if np.isnan(dscr).all():
+        reasons["min_dscr"] = reasons["chance_dscr_above_target"] = "There is no debt to cover."
+    if np.isnan(figures["lcoe"]).all():
+        reasons["lcoe_usd_per_kwh"] = "No energy is delivered."
+
+    irr = np.where(np.isnan(irr), figures["simple_return"], irr)
+
+    warnings = []
+    if not (scenario.design.pv_kwp or scenario.design.generators_kw):
+        warnings.append("Nothing generates. Fill in [design], or run size to find one.")
+    elif (unmet := figures["unmet_share"].mean()) > NOTABLE_UNMET_SHARE:
+        warnings.append(f"On average {unmet:.0%} of demand goes unmet.")
+    if not figures["bills_usd"].any():
+        warnings.append("Customers pay nothing. Set tariff_per_kwh in [[loads]], or run tariff to find one.")
+    if scenario.finance.loan_years > scenario.years and "min_dscr" not in reasons:
+        warnings.append("The loan outlasts the horizon. Equity repays the rest at the end, outside the DSCR.")
+    at_medians = Draws(draws.case, draws.samples[:1], deterministic=True)
+    target = scenario.finance.target_dscr
+    return Outcome(
+        design=scenario.design,
+        capex_usd=Accounts.simulate(designs, at_medians).capex_usd[0],
+        equity_npv_usd=Estimate.from_samples(npv_usd),
+        chance_npv_positive=np.mean(npv_usd > 0),
+        equity_irr=None if "equity_irr" in reasons else estimate_of_known(irr),
+        payback_years=None if "payback_years" in reasons else estimate_of_known(payback),
+        chance_pays_back=np.mean(~np.isnan(payback)),
+        min_dscr=estimate_of_known(dscr),
+        target_dscr=target,
+        chance_dscr_above_target=None if "min_dscr" in reasons else np.mean(~(dscr < target)),
+        lcoe_usd_per_kwh=estimate_of_known(figures["lcoe"]),
+        diesel_share=Estimate.from_samples(figures["diesel_share"]),
+        unmet_share=Estimate.from_samples(figures["unmet_share"]),
+        fuel_litres_per_year=Estimate.from_samples(figures["fuel_litres"] / scenario.years),
+        loads=[
+            LoadOutcome(
+                name=load.name or f"Load {index + 1}",
+                served_kwh_per_day=Estimate.from_samples(
+                    figures["served_kwh"][index] / (365 * scenario.years)
+                ),
+                unmet_share=Estimate.from_samples(figures["load_unmet_share"][index]),
+            )
+            for index, load in enumerate(scenario.loads)
+        ],
+        monthly_dscr=_by_month(figures["dscr"][1:]),
+        cumulative_equity_usd=[month for month in _by_month(figures["equity_usd"].cumsum(axis=0)) if month],
+        npv_percentiles_usd=np.percentile(npv_usd, np.arange(1, 100)).tolist(),
+        null_reasons=reasons,
+        warnings=warnings,
+    )
+
+
+def estimate_of_known(samples: Floats) -> Estimate | None:
+    known = samples[~np.isnan(samples)]
+    return Estimate.from_samples(known) if known.size else None
+
+
+def _by_month(samples: Floats) -> list[Estimate | None]:
+    p05, p50, p95 = np.quantile(samples, [0.05, 0.5, 0.95], axis=1)
+    return [
+        estimate_of_known(samples[month])
+        if np.isnan(mean)
+        else Estimate(mean=mean, p05=p05[month], p50=p50[month], p95=p95[month])
+        for month, mean in enumerate(samples.mean(axis=1))
+    ]
+
+
+def _read(accounts: Accounts) -> dict[str, Floats]:
+    operation, by_month = accounts.operation, accounts.draws.samples < SAMPLES_BY_MONTH
+    demand_kwh = operation.demand_kwh.sum(axis=0)
+    return {
+        "npv_usd": accounts.equity_npv_usd,
+        "irr": accounts.equity_irr,
+        "simple_return": accounts.simple_return,
+        "payback_years": accounts.payback_years,
+        "min_dscr": accounts.min_dscr,
+        "lcoe": accounts.lcoe_usd_per_kwh,
+        "bills_usd": accounts.bills_usd.sum(axis=0),
+        "diesel_share": operation.diesel_share,
+        "unmet_share": operation.unmet_share,
+        "fuel_litres": operation.fuel_litres.sum(axis=0),
+        "served_kwh": operation.served_kwh.sum(axis=0),
+        "load_unmet_share": operation.unmet_kwh.sum(axis=0) / np.maximum(demand_kwh, 1e-30),
+        "dscr": accounts.dscr[:, by_month],
+        "equity_usd": accounts.equity_usd[:, by_month],
+    }
+
+
+def mean_cash_flow(draws: Draws, runner: Runner) -> dict[str, Floats]:
+    """Each line of the monthly accounts, averaged over samples, in the money of the cost of equity."""
+
+    def read(accounts: Accounts) -> dict[str, Floats]:
+        debt, repaid_usd = accounts.debt, np.zeros_like(accounts.equity_usd)
+        repaid_usd[-1] = debt.owed_usd[-1]
+        lines = {
+            "bills_usd": accounts.bills_usd,
+            "operating_subsidies_usd": accounts.subsidies_usd,
+            "fuel_usd": -accounts.fuel_usd,
+            "upkeep_usd": -accounts.upkeep_usd,
+            "penalties_usd": -accounts.penalties_usd,
+            "tax_usd": -accounts.tax_usd,
+            "capital_usd": -accounts.capital_usd,
+            "capital_subsidy_usd": accounts.capital_usd - accounts.own_capital_usd,
+            "borrowed_usd": accounts.borrowed_usd,
+            "interest_usd": -debt.interest_usd,
+            "principal_usd": debt.interest_usd - debt.service_usd - repaid_usd,
+            "equity_cash_flow_usd": accounts.equity_usd,
+            "depreciation_usd": accounts.depreciation_usd,
+            "debt_owed_usd": debt.owed_usd - repaid_usd,
+        }
+        sums = {name: (line * accounts.equity_units).sum(axis=1) for name, line in lines.items()}
+        operation = accounts.operation
+        for name, monthly in (
+            ("served_kwh", operation.served_kwh),
+            ("fuel_litres", operation.fuel_litres[:, None]),
+        ):
+            sums[name] = np.concatenate([[0], monthly.sum(axis=(1, 2))])
+        return {name: total[:, None] for name, total in sums.items()}
+
+    batches = runner.figures("Cash flow", Designs.of([draws.case.scenario.design]), draws, read)
+    return {name: sums.sum(axis=1) / len(draws) + 0.0 for name, sums in batches.items()}  # No negative zeros.
+
+
+def hourly_dispatch(draws: Draws) -> dict[str, Floats]:
+    """Every hour of the first row's future."""
+    designs = Designs.of([draws.case.scenario.design])
+    return Accounts.simulate(designs, draws.take(np.zeros(1, np.int64)), trace=True).operation.hourly
