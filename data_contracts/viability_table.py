@@ -3,11 +3,13 @@
 import re
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from data_contracts.settings import Settings
 from data_contracts.source import SourceLike
 from data_contracts.tables import read_table
+from data_contracts.tables.words import fold
 
 MAX_GROUPS = 20
 _MAXIMUM = {"customers": 1e7, "ability_to_pay_usd": 1e8, "cost_usd": 1e8, "wh_per_day": 1e8}
@@ -33,6 +35,14 @@ def lowest_first(rows: list[GroupRow]) -> list[GroupRow]:
     return sorted(rows, key=lambda row: (places[row.group] if numbered else 0, row.wh_per_day, row.group))
 
 
+def _one_spelling(names: pd.Series, warnings: list[str]) -> pd.Series:
+    """Names that differ only in case, accents or punctuation are one name, spelt as it most often is."""
+    usual: dict[str, str] = {}
+    spellings = {name: usual.setdefault(fold(name) or name, name) for name in names.value_counts().index}
+    warnings += [f"{name} was read as {kept}." for name, kept in spellings.items() if name != kept]
+    return names.map(spellings)
+
+
 def read_viability_table(source: SourceLike) -> tuple[list[GroupRow], list[str]]:
     """The rows, and any warnings on how they were read."""
     table = read_table(source, known=_HEADERS)
@@ -54,6 +64,7 @@ def read_viability_table(source: SourceLike) -> tuple[list[GroupRow], list[str]]
     )
     names = table.cells[[found["community"], found["group"]]]
     for header in names:
+        names[header] = _one_spelling(names[header], table.warnings)
         table.report(names[header] == "", header, "A name is needed here", "Fill it in.")
     table.report(
         names.duplicated(), found["group"], "This community already has this group", "Merge the rows."

@@ -85,3 +85,11 @@ def test_every_problem_is_reported_at_once(viability):
 
 def test_a_missing_column_is_named(viability):
     assert "no column wh_per_day" in viability(HEADER.replace(",wh_per_day", "") + "A,1,2,3,4\n").err
+
+
+def test_a_name_in_another_case_is_the_same_community(viability):
+    run = viability(
+        f"{HEADER}Chure,1,3,400,500,200\nCHURE.,2,1,400,600,300\nChure,3,1,400,700,400\n", "--json"
+    )
+    assert [(item["community"], item["customers"]) for item in run.json["communities"]] == [("Chure", 5)]
+    assert "CHURE. was read as Chure" in run.err
