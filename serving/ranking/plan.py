@@ -13,6 +13,7 @@ import pandas as pd
 from data_contracts.appliances.catalogue import read_catalogue
 from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.project import Project
+from data_contracts.results import Floats
 from data_contracts.settings import validate_settings
 from data_contracts.site import Site
 from data_contracts.source import Source
@@ -20,7 +21,7 @@ from data_contracts.survey.model import Survey
 from data_contracts.weather import Weather
 from serving.ranking.households import Households
 from serving.ranking.results import Basis, CommunityResult
-from serving.ranking.simulated import CommunityTask, Run
+from serving.ranking.simulated import CommunityTask, Run, price_site
 from serving.usecases.weather import site_weather
 from simulator.viability.mix import SENSITIVITY_YEARS
 from simulator.viability.spending import Budgets
@@ -52,7 +53,9 @@ class Plan:
         return self._weather_read[site]
 
     def task(self, households: Households) -> CommunityTask:
-        return CommunityTask(households, self.outline(households), self.weather(households), self.run)
+        return CommunityTask(
+            households, self.outline(households), self.weather(households), self._site_costs_usd, self.run
+        )
 
     def fingerprint(self, stage: str) -> str:
         """Differs whenever any community's result could."""
@@ -64,6 +67,10 @@ class Plan:
         for households in self.communities:
             digest.update(repr(households.forecast).encode() + households.groups.tobytes())
         return digest.hexdigest()[:32]
+
+    @cached_property
+    def _site_costs_usd(self) -> tuple[Floats, Floats]:
+        return price_site(self.run, site_weather(Site(), seed=self.run.seed))
 
     @cached_property
     def _weather_read(self) -> dict[Site, Weather]:

@@ -59,6 +59,7 @@ class CommunityTask:
     households: Households
     outline: CommunityResult
     weather: Weather
+    site_costs_usd: tuple[Floats, Floats]
     run: Run
 
 
@@ -109,14 +110,18 @@ def simulate_community(task: CommunityTask) -> CommunityStudy:
     )
 
 
-def _split_costs(yearly_usd: Floats, task: CommunityTask, customers: Ints, kwh_per_day: Floats) -> Costs:
-    """Price a site and a connection by supplying no load; groups share the rest by their energy."""
+def price_site(run: Run, weather: Weather) -> tuple[Floats, Floats]:
+    """The yearly cost of a site and of each connection, found by supplying no load."""
     one_usd, two_usd = (
-        yearly_cost_usd(task.run.supply(np.zeros(8760), count, np.ones(1), task.weather, "no load").ledger)[0]
+        yearly_cost_usd(run.supply(np.zeros(8760), count, np.ones(1), weather, "no load").ledger)[0]
         for count in (1, 2)
     )
-    connection_usd = two_usd - one_usd
-    fixed_usd = one_usd - connection_usd
+    return 2 * one_usd - two_usd, two_usd - one_usd
+
+
+def _split_costs(yearly_usd: Floats, task: CommunityTask, customers: Ints, kwh_per_day: Floats) -> Costs:
+    """Groups share, by their energy, what the site and the connections do not explain."""
+    fixed_usd, connection_usd = task.site_costs_usd
     energy_usd = np.maximum(0, yearly_usd.mean(axis=0) - fixed_usd - customers.sum() * connection_usd)
     energy_shares = kwh_per_day / (customers @ kwh_per_day or 1.0)
     return Costs(yearly_usd, fixed_usd, connection_usd + np.outer(energy_shares, energy_usd))
