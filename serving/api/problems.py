@@ -6,13 +6,16 @@ from http import HTTPStatus
 from typing import Any
 
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Result
+from data_contracts.settings import Settings, validate_settings
 from serving.jobs.queue import QueueFullError
 from serving.storage.store import NotFoundError
+from training.registry.store import UnknownModel
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_AFTER_S = 10
@@ -59,17 +62,19 @@ class RefusedError(Exception):
 EXPECTED = (RefusedError, InputError, RequestValidationError, NotFoundError, QueueFullError, HTTPException)
 
 
-def as_refusal(error: Exception) -> RefusedError:
+def as_refusal(error: Exception, route: object = None) -> RefusedError:
     """What to answer for one of the `EXPECTED` errors."""
     match error:
         case RefusedError():
             return error
+        case UnknownModel():
+            return RefusedError(404, str(error), error.problems)
         case InputError():
             return _bad_input(error.problems)
         case RequestValidationError():
-            return _bad_input([_problem(item) for item in error.errors()])
+            return _bad_input(_as_in_a_file(error, route) or [_problem(item) for item in error.errors()])
         case NotFoundError():
-            kind = str(error).removesuffix("s").replace("_", " ")
+            kind = str(error).removesuffix("s")
             return RefusedError(404, f"There is no such {kind}. It may have been deleted.")
         case QueueFullError():
             detail = "Too many jobs are waiting. Try again shortly, or cancel one."
@@ -87,6 +92,19 @@ def _bad_input(problems: Sequence[Problem]) -> RefusedError:
     return RefusedError(422, detail, problems)
 
 
+def _as_in_a_file(error: RequestValidationError, route: object) -> Sequence[Problem]:
+    """A JSON body gets the same messages as a settings file, such as the nearest key to a misspelt one."""
+    schema = (
+        route.body_field.field_info.annotation if isinstance(route, APIRoute) and route.body_field else None
+    )
+    if isinstance(error.body, dict) and isinstance(schema, type) and issubclass(schema, Settings):
+        try:
+            validate_settings(error.body, schema)
+        except InputError as found:
+            return found.problems
+    return ()
+
+
 def _problem(error: Mapping[str, Any]) -> Problem:
     if error["type"] == "json_invalid":
         return Problem(f"The body is not valid JSON: {error['ctx']['error']}", "Check its quotes and commas.")
@@ -96,7 +114,7 @@ def _problem(error: Mapping[str, Any]) -> Problem:
     if error["type"] == "missing":
         return Problem("This is missing", "Add it.", key=key or "body")
     if error["type"] == "extra_forbidden":
-        return Problem("Unknown field", "Check its spelling against /docs.", key=key)
+        return Problem("Unknown parameter", "Check its spelling against /docs.", key=key)
     message, _, fix = error["msg"].removeprefix("Value error, ").partition(". ")
     value = str(error["input"])[:200] if isinstance(error.get("input"), str | int | float) else None
     return Problem(message, fix or "Change the value.", key=key, value=value)

@@ -1,1 +1,1 @@
-"""Surveys, weather files, jobs and results, kept in SQLite or PostgreSQL."""
+"""Surveys, files, jobs and results, kept in SQLite or PostgreSQL."""

@@ -4,10 +4,11 @@ from datetime import UTC, datetime
 from typing import Literal
 from uuid import uuid4
 
-from sqlalchemy import DateTime, Dialect, ForeignKey, LargeBinary, String, Text, TypeDecorator
+from sqlalchemy import JSON, DateTime, Dialect, ForeignKey, LargeBinary, String, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Status = Literal["queued", "running", "done", "failed", "cancelled"]
+FileKind = Literal["weather", "appliances", "catalogue"]
 
 
 def now() -> datetime:
@@ -45,16 +46,22 @@ class SurveyRow(Row):
 
     __tablename__ = "surveys"
 
-    customers: Mapped[int]
+    rows: Mapped[int]
     communities: Mapped[int]
+    metered: Mapped[bool]
+    currencies: Mapped[list[str]] = mapped_column(JSON)
+    mapping: Mapped[str] = mapped_column(deferred=True)
     project: Mapped[str] = mapped_column(deferred=True)
     report: Mapped[str] = mapped_column(deferred=True)
     content: Mapped[bytes] = mapped_column(deferred=True)
 
 
-class WeatherRow(Row):
-    __tablename__ = "weather_files"
+class FileRow(Row):
+    """An input that describes no person, kept as uploaded."""
 
+    __tablename__ = "files"
+
+    kind: Mapped[FileKind] = mapped_column(String(16))
     content: Mapped[bytes] = mapped_column(deferred=True)
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import inspect
 
 from data_contracts.errors import InputError
 from serving.storage.database import connect, database_url, migrate
-from serving.storage.tables import Base, WeatherRow
+from serving.storage.tables import Base, FileRow
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(store):
@@ -17,9 +17,9 @@ def test_the_migrations_build_the_tables_that_the_code_expects(store):
 
 
 def test_a_second_start_keeps_the_data(store):
-    row = store.add(WeatherRow(name="lodwar.csv", content=b"sun"))
+    row = store.add(FileRow(kind="weather", name="lodwar.csv", content=b"sun"))
     migrate(store.engine)
-    assert store.read(WeatherRow.content, row.id) == b"sun"
+    assert store.read(FileRow.content, row.id) == b"sun"
 
 
 def test_an_interrupted_migration_leaves_nothing_half_made(engine, monkeypatch):

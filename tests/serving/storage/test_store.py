@@ -3,12 +3,20 @@ from datetime import timedelta
 import pytest
 
 from serving.storage.store import NotFoundError
-from serving.storage.tables import JobRow, SurveyRow, WeatherRow, now
+from serving.storage.tables import FileRow, JobRow, SurveyRow, now
 
 
 def survey_row(name="survey.csv"):
     return SurveyRow(
-        name=name, customers=2, communities=1, project="{}", report="{}", content=bytes(range(256))
+        name=name,
+        rows=2,
+        metered=False,
+        currencies=["KES"],
+        mapping="",
+        communities=1,
+        project="{}",
+        report="{}",
+        content=bytes(range(256)),
     )
 
 
@@ -16,7 +24,7 @@ def test_a_row_comes_back_as_it_went_in(store):
     name = "Kijiji'; DROP TABLE surveys; -- गाउँ.csv"
     id = store.add(survey_row(name)).id
     found = store.get(SurveyRow, id)
-    assert (found.name, found.customers) == (name, 2)
+    assert (found.name, found.rows, found.currencies) == (name, 2, ["KES"])
     assert timedelta(0) <= now() - found.created_at < timedelta(minutes=5)
     assert store.read(SurveyRow.content, id) == bytes(range(256))
 
@@ -38,8 +46,8 @@ def test_an_unknown_id_is_not_found(store, id):
 
 def test_pages_run_from_the_newest(store):
     for name in "abcde":
-        store.add(WeatherRow(name=name, content=b""))
-    pages = [[row.name for row in store.newest(WeatherRow, limit=2, offset=start)] for start in (0, 2, 4, 6)]
+        store.add(FileRow(kind="weather", name=name, content=b""))
+    pages = [[row.name for row in store.newest(FileRow, limit=2, offset=start)] for start in (0, 2, 4, 6)]
     assert pages == [["e", "d"], ["c", "b"], ["a"], []]
 
 

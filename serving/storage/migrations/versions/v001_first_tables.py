@@ -1,4 +1,4 @@
-"""Surveys, weather files and jobs."""
+"""Surveys, files and jobs."""
 
 from typing import Any
 
@@ -22,13 +22,21 @@ def upgrade() -> None:
     op.create_table(
         "surveys",
         *_common(),
-        sa.Column("customers", sa.Integer, nullable=False),
+        sa.Column("rows", sa.Integer, nullable=False),
         sa.Column("communities", sa.Integer, nullable=False),
+        sa.Column("metered", sa.Boolean, nullable=False),
+        sa.Column("currencies", sa.JSON, nullable=False),
+        sa.Column("mapping", sa.Text, nullable=False),
         sa.Column("project", sa.Text, nullable=False),
         sa.Column("report", sa.Text, nullable=False),
         sa.Column("content", sa.LargeBinary, nullable=False),
     )
-    op.create_table("weather_files", *_common(), sa.Column("content", sa.LargeBinary, nullable=False))
+    op.create_table(
+        "files",
+        *_common(),
+        sa.Column("kind", sa.String(16), nullable=False),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+    )
     op.create_table(
         "jobs",
         *_common(),

@@ -1,0 +1,67 @@
+"""One running service: its store, queue and workers, and how routes get hold of it."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from serving.api.config import Config
+from serving.jobs.inputs import refuse_named_files
+from serving.jobs.kinds import Performer
+from serving.jobs.kinds.base import Context, JobRequest
+from serving.jobs.queue import Queue
+from serving.jobs.runner import Runner
+from serving.storage.database import connect, database_url, migrate
+from serving.storage.store import Store
+from serving.storage.tables import JobRow
+
+_HEAVY_AT_ONCE = 2
+
+
+class Service:
+    def __init__(self, config: Config) -> None:
+        self.config, self.workspace = config, config.workspace
+        engine = connect(database_url(config.workspace, config.database))
+        migrate(engine)
+        self.store = Store(engine)
+        self.queue = Queue(self.store)
+        performer = Performer(config.workspace, config.scheduler)
+        self.runner = Runner(
+            self.queue,
+            performer,
+            slots=config.jobs,
+            time_limit_s=config.max_job_hours * 3600,
+            tidy=lambda: performer.tidy(self.store),
+        )
+        self.heavy_turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
+
+    def submit(self, request: JobRequest) -> JobRow:
+        refuse_named_files(request)
+        job = JobRow(
+            name=request.check(Context(self.store, self.workspace)),
+            kind=request.kind,
+            survey_id=getattr(request, "survey_id", None),
+            # Which keys were given matters: a community's site inherits the rest.
+            request=request.model_dump_json(exclude_unset=True),
+        )
+        self.queue.submit(job, self.config.max_waiting_jobs)
+        self.runner.wake()
+        return job
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+TheService = Annotated[Service, Depends(_service)]
+
+
+async def _heavy_turn(service: TheService) -> AsyncIterator[None]:
+    async with service.heavy_turns:
+        yield
+
+
+HEAVY = [Depends(_heavy_turn, scope="function")]
+"""Routes that read a whole survey or study. They take turns, to leave threads and memory for others."""

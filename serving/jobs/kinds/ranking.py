@@ -1,0 +1,119 @@
+"""Ranking a stored survey."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from data_contracts.errors import InputError, Problem
+from data_contracts.project import Project
+from data_contracts.results import Progress
+from data_contracts.settings import validate_settings
+from data_contracts.source import Source
+from data_contracts.viability import MAX_LIFETIME_YEARS
+from serving.jobs.inputs import Assumptions, Id, ModelName, Samples, Seed, merged, stored_file
+from serving.jobs.kinds.base import Context, JobRequest
+from serving.jobs.queue import Outcome
+from serving.ranking import Ranking, open_executor, rank_study, rank_survey, study_survey
+from serving.ranking.comparison import check_rank_key
+from serving.storage.store import Store
+from serving.storage.tables import FileKind, SurveyRow
+from serving.usecases.models import load_model
+
+# Both count communities times samples. A study takes about a kilobyte for each.
+MAX_SAMPLED = 10_000_000
+MAX_SAMPLED_TO_KEEP = 150_000
+MAX_COMMUNITIES = 20_000
+
+
+class RankingRequest(JobRequest, Assumptions):
+    """Size a mini-grid for each community of a survey, and rank them by viability gap."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"survey_id": "SURVEY_ID", "samples": 200, "project": {"ability_to_pay": {"share": 0.08}}}
+            ]
+        }
+    )
+    kind = "ranking"
+    result = Ranking
+
+    survey_id: Id
+    model: ModelName | None = None
+    """A trained model, as NAME or NAME:VERSION. Else the built-in one."""
+    samples: Samples = 500
+    seed: Seed = 0
+    quick: bool = False
+    """Screen with a cost estimator, instead of simulating every community."""
+    weather_id: Id | None = None
+    """An uploaded weather file, for every community."""
+    weather_ids: dict[str, Id] = Field({}, max_length=200)
+    """Uploaded weather files, by community."""
+    catalogue_id: Id | None = None
+    """An uploaded appliance catalogue."""
+
+    def check(self, context: Context) -> str:
+        row = context.store.get(SurveyRow, self.survey_id)
+        if row.communities > MAX_COMMUNITIES or row.communities * self.samples > MAX_SAMPLED:
+            message = f"{row.communities:,} communities at {self.samples:,} samples are too many for one job"
+            fix = (
+                f"Keep to {MAX_COMMUNITIES:,} communities and {MAX_SAMPLED:,} samples in all, "
+                "or use the rank command."
+            )
+            raise InputError(Problem(message, fix, key="samples"))
+        project, _ = self._with_files(context.store, self.project_for(context.store, self.survey_id))
+        check_rank_key(project.ranking, screened=self.quick)
+        codes = [self.currency] if self.currency else row.currencies
+        if unknown := [code for code in codes if code not in ("USD", *project.units_per_usd)]:
+            raise InputError(
+                Problem(
+                    f"No exchange rate for {code}",
+                    f"Give the {code} that one USD buys.",
+                    key="project.units_per_usd",
+                )
+                for code in unknown
+            )
+        load_model(context.workspace, self.model)
+        return project.name or row.name
+
+    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+        progress("Forecasting demand", 0, 0)
+        survey, project = self.open(context.store, self.survey_id)
+        project, files = self._with_files(context.store, project)
+        model = load_model(context.workspace, self.model)
+        with open_executor(context.scheduler) as executor:
+            options: dict[str, Any] = {
+                "samples": self.samples,
+                "seed": self.seed,
+                "files": files,
+                "quick": self.quick,
+                "executor": executor,
+                "checkpoints": scratch,
+                "progress": progress,
+            }
+            if survey.customers["community"].nunique() * self.samples > MAX_SAMPLED_TO_KEEP:
+                return Outcome(rank_survey(survey, project, model, **options).model_dump_json())
+            study = study_survey(survey, project, model, horizon_years=MAX_LIFETIME_YEARS, **options)
+        progress("Ranking", 0, 0)
+        return Outcome(
+            rank_study(study, project.ability_to_pay, project.ranking).model_dump_json(), study.to_bytes()
+        )
+
+    def _with_files(self, store: Store, project: Project) -> tuple[Project, dict[str, Source]]:
+        """Point the project at the uploads, which the ranking then finds among `files`."""
+        files: dict[str, Source] = {}
+
+        def named(id: str, kind: FileKind) -> str:
+            source = stored_file(store, id, kind)
+            files[name := f"{source.name} (upload {id[:8]})"] = source
+            return name
+
+        changes: dict[str, Any] = {
+            "sites": {name: {"weather_file": named(id, "weather")} for name, id in self.weather_ids.items()}
+        }
+        if self.weather_id:
+            changes["site"] = {"weather_file": named(self.weather_id, "weather")}
+        if self.catalogue_id:
+            changes["load"] = {"catalogue_file": named(self.catalogue_id, "catalogue")}
+        return validate_settings(merged(project.model_dump(exclude_unset=True), changes), Project), files

@@ -1,0 +1,56 @@
+"""Training a demand model on a stored survey."""
+
+from pathlib import Path
+
+from pydantic import ConfigDict, Field
+
+from data_contracts.results import Progress
+from serving.jobs.inputs import Assumptions, Id, ModelName, Seed
+from serving.jobs.kinds.base import Context, JobRequest
+from serving.jobs.queue import Outcome
+from serving.usecases.demand import train_survey
+from serving.usecases.models import ModelDetails
+from training.fitting.data import training_data
+from training.fitting.trainer import DEFAULT_SPLITS
+from training.registry.location import check_name
+
+
+class TrainingRequest(JobRequest, Assumptions):
+    """Train demand models on a survey with metered use, and register the best."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"survey_id": "SURVEY_ID", "name": "villages", "splits": 3}]}
+    )
+    kind = "training"
+    result = ModelDetails
+
+    survey_id: Id
+    name: ModelName
+    """Training a name again adds a version."""
+    splits: int = Field(DEFAULT_SPLITS, ge=1, le=1000)
+    """Random 70/30 test splits."""
+    groups: int = Field(3, ge=1, le=10)
+    """Wealth groups to save with the model."""
+    promote: bool = True
+    """Make this version the champion, which the bare name gives."""
+    seed: Seed = 0
+
+    def check(self, context: Context) -> str:
+        check_name(self.name)
+        training_data(self.open(context.store, self.survey_id)[0])
+        return self.name
+
+    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+        survey, project = self.open(context.store, self.survey_id)
+        details = train_survey(
+            context.workspace,
+            survey,
+            self.name,
+            project,
+            splits=self.splits,
+            groups=self.groups,
+            seed=self.seed,
+            promote=self.promote,
+            progress=progress,
+        )
+        return Outcome(details.model_dump_json())

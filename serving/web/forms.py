@@ -1,0 +1,61 @@
+"""What a browser sends: text in every field, and "" for one that was left empty."""
+
+from collections.abc import AsyncIterator, Mapping
+from typing import Annotated, Any, Self
+
+from fastapi import Depends, Request
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from starlette.datastructures import FormData
+
+from data_contracts.errors import InputError, Problem
+from data_contracts.source import Source
+from data_contracts.viability import MAX_LIFETIME_YEARS
+from serving.api.uploads import optional_source
+
+
+async def _posted(request: Request) -> AsyncIterator[FormData]:
+    async with request.form() as form:
+        yield form
+
+
+Posted = Annotated[FormData, Depends(_posted)]
+
+
+def texts_of(form: Mapping[str, Any]) -> dict[str, str]:
+    return {name: value for name, value in form.items() if isinstance(value, str)}
+
+
+def file_in(form: FormData, name: str) -> Source | None:
+    return optional_source(form.get(name), name)
+
+
+class Fields(BaseModel):
+    """A form's fields. Each one's title is its label, which is also how an error names it."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+    @classmethod
+    def read(cls, form: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate({name: text for name, text in texts_of(form).items() if text.strip()})
+        except ValidationError as error:
+            raise InputError(
+                Problem("This is needed", "Fill it in.", key=label)
+                if item["type"] == "missing"
+                else Problem(item["msg"], "Change it.", key=label, value=str(item["input"]))
+                for item in error.errors()
+                for label in [cls.model_fields[str(item["loc"][0])].title]
+            ) from error
+
+
+class Affordability(Fields):
+    """What can change without simulating again."""
+
+    share_percent: float = Field(ge=0, le=100, title="Share of the household budget, %")
+    lifetime_years: int = Field(ge=1, le=MAX_LIFETIME_YEARS, title="Project life, years")
+    budget_usd: float | None = Field(None, ge=0, le=1e12, title="Subsidy budget, USD")
+
+    @property
+    def ability_to_pay(self) -> dict[str, Any]:
+        # Rounded, so that 7% is 0.07 exactly as a project file would have it.
+        return {"share": round(self.share_percent / 100, 12), "lifetime_years": self.lifetime_years}

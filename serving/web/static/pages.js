@@ -1,0 +1,109 @@
+// Comforts only: every page also works without this script.
+const one = (selector) => document.querySelector(selector);
+const all = (selector) => document.querySelectorAll(selector);
+
+function showLocalTimes() {
+  for (const time of all("time")) {
+    time.textContent = new Date(time.dateTime).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  }
+}
+
+function acceptDrops(zone) {
+  const input = zone.querySelector("input");
+  // A file over the limit is refused here, before it has crossed a slow link.
+  input.addEventListener("change", () => {
+    const limit = Number(input.form.dataset.maxBytes);
+    const tooLarge = input.files[0]?.size > limit;
+    input.setCustomValidity(tooLarge ? `This is over ${limit / 1e6} MB. Split it, or remove unused columns.` : "");
+  });
+  document.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    zone.classList.add("over");
+  });
+  document.addEventListener("dragleave", () => zone.classList.remove("over"));
+  document.addEventListener("drop", (event) => {
+    zone.classList.remove("over");
+    if (!event.dataTransfer.files.length || (event.target.type === "file" && event.target !== input)) return;
+    event.preventDefault();
+    input.files = event.dataTransfer.files;
+    input.dispatchEvent(new Event("change"));
+    if (!input.form.querySelector("details[open]")) input.form.requestSubmit();
+  });
+}
+
+function showWhenBusy(form) {
+  const button = form.querySelector("button");
+  if (!button) return;
+  const label = button.textContent;
+  form.addEventListener("submit", () => Object.assign(button, { disabled: true, textContent: form.dataset.busy }));
+  addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
+}
+
+async function followJob(card) {
+  const [stage, bar] = [one("#stage"), card.querySelector("progress")];
+  for (let wait = 400; ; wait = Math.min(1.1 * wait, 3000)) {
+    await new Promise((resume) => setTimeout(resume, wait));
+    try {
+      const answer = await fetch(card.dataset.job);
+      if (answer.status >= 500) throw new Error();
+      const { status, progress } = await answer.json();
+      if (status !== "queued" && status !== "running") return location.reload();
+      const name = progress.stage || (status === "queued" ? "Waiting for its turn" : "Starting");
+      const text = progress.total ? `${name}: ${progress.done} of ${progress.total}` : name;
+      if (stage.textContent !== text) stage.textContent = text;
+      if (progress.total) Object.assign(bar, { max: progress.total, value: progress.done });
+      else bar.removeAttribute("value");
+    } catch {
+      stage.textContent = "The server cannot be reached. Still trying; the run is not lost.";
+    }
+  }
+}
+
+function rankOnChange(form) {
+  let pending, timer;
+  async function rank() {
+    clearTimeout(timer);
+    if (!form.checkValidity()) return;
+    pending?.abort();
+    const { signal } = (pending = new AbortController());
+    const address = "?" + new URLSearchParams(new FormData(form));
+    one("#result").ariaBusy = "true";
+    try {
+      const answer = await fetch(address, { signal, headers: { Accept: "text/html" } });
+      const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+      // Figures for the old assumptions must not stay under the new ones.
+      one("#result").replaceChildren(...(answer.ok ? page.querySelector("#result").children : [page.querySelector("[role=alert]")]));
+      if (answer.ok) history.replaceState(null, "", address);
+      one("#said").textContent = one("#result .lead")?.textContent ?? "";
+      makeSortable();
+    } catch {
+      if (signal.aborted) return;
+      one("#result").textContent = "The server cannot be reached. Press Rank again to retry.";
+    }
+    one("#result").ariaBusy = "false";
+  }
+  form.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(rank, 300);
+  });
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    rank();
+  });
+}
+
+function openLinkedDetails() {
+  const target = document.getElementById(location.hash.slice(1));
+  if (!target?.closest("details")) return;
+  target.closest("details").open = true;
+  target.scrollIntoView();
+}
+
+makeSortable();
+showLocalTimes();
+openLinkedDetails();
+addEventListener("hashchange", openLinkedDetails);
+all(".drop").forEach(acceptDrops);
+all("form[data-busy]").forEach(showWhenBusy);
+all("[data-job]").forEach(followJob);
+all("#what-if").forEach(rankOnChange);
