@@ -18,6 +18,8 @@ from data_contracts.source import Source
 from data_contracts.survey import Survey, read_survey
 from serving.examples import renewvia
 from training import DemandModel, builtin_model, predict, train_model
+from training.features.preparation import fit_preparation
+from training.fitting.data import training_data
 from training.forecasting.meters import metered_kwh_per_day, without_meters
 from training.forecasting.spread import FLOOR_KWH_PER_DAY
 
@@ -109,6 +111,29 @@ def validate_real(path: Path) -> None:
         )
     built_in = list(outcomes(builtin_model(), survey))
     print_summaries({"Trained": blind, f"With {METERS_KNOWN} meters": narrowed, "Built-in": built_in})
+    print_plain_ridge(survey)
+
+
+def print_plain_ridge(survey: Survey) -> None:
+    """A yardstick on the same columns: scikit-learn's ridge, with totals scaled to its training set's."""
+    from sklearn.linear_model import RidgeCV
+
+    data = training_data(survey)
+    log_kwh, mean_kwh = np.empty(len(data)), np.empty(len(data))
+    for community in range(data.communities):
+        left_out = data.community == community
+        known = data.take(~left_out)
+        predictors = fit_preparation(known.values, data.questions).apply(data.values)
+        fitted = (
+            RidgeCV(np.geomspace(0.1, 1e4, 21)).fit(predictors[~left_out], known.log_kwh).predict(predictors)
+        )
+        log_kwh[left_out] = fitted[left_out]
+        mean_kwh[left_out] = np.exp(fitted[left_out]) * known.kwh.sum() / np.exp(fitted[~left_out]).sum()
+    errors = np.log(np.bincount(data.community, mean_kwh) / np.bincount(data.community, data.kwh))
+    print(
+        f"Plain ridge on the same columns: MSE {np.mean((log_kwh - data.log_kwh) ** 2):.3f}, "
+        f"RMS log error of communities' means {np.sqrt(np.mean(errors**2)):.3f}"
+    )
 
 
 def validate_synthetic(trainings: int) -> None:
@@ -132,7 +157,7 @@ def main(arguments: list[str] | None = None) -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("households", nargs="?", type=Path, help="Renewvia's households_connected.csv")
-    parser.add_argument("--trainings", type=int, default=30, help="for each synthetic case")
+    parser.add_argument("--trainings", type=int, default=20, help="for each synthetic case")
     options = parser.parse_args(arguments)
     if options.households:
         validate_real(options.households)

@@ -42,7 +42,7 @@ class WealthGroups(SettingsFile):
 
     def standardised(self, survey: Survey) -> Floats:
         """(rows, variables), NaN where unknown."""
-        return (_values(survey, self.variables) - np.array(self.mean)) / np.array(self.scale)
+        return np.asarray((_values(survey, self.variables) - np.array(self.mean)) / np.array(self.scale))
 
     def assign(self, survey: Survey) -> Ints:
         """The nearest centre on the answers given (0 is poorest); with none, the one nearest the average."""

@@ -1,6 +1,8 @@
 """A survey's forecast as a result: customers, tiers and communities."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -71,18 +73,31 @@ def predict(
     """Forecast every customer and community, with 90% intervals. Nothing is drawn at random."""
     workings = work_out(model, survey, months_connected)
     customers = forecast_customers(model, workings)
-    return Prediction.model_validate(
-        {
-            "model": {"name": model.name, "version": model.version, "description": model.description},
-            "customers": _customer_rows(model, survey, workings, customers),
-            "communities": _community_rows(workings, customers),
-            "months_connected": months_connected,
-            "survey_digest": survey.digest,
-            "product_version": _product_version(),
-            "synthetic": synthetic,
-            "warnings": [*survey.warnings, *workings.forecast.warnings],
-        }
-    )
+    with _collector_paused():
+        return Prediction.model_validate(
+            {
+                "model": {"name": model.name, "version": model.version, "description": model.description},
+                "customers": _customer_rows(model, survey, workings, customers),
+                "communities": _community_rows(workings, customers),
+                "months_connected": months_connected,
+                "survey_digest": survey.digest,
+                "product_version": _product_version(),
+                "synthetic": synthetic,
+                "warnings": [*survey.warnings, *workings.forecast.warnings],
+            }
+        )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Results hold no cycles, and searching a large one for them over and over takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @cache

@@ -59,7 +59,7 @@ class Meter:
 
         def spread(amounts: Floats) -> Floats:
             running = np.repeat(np.r_[0.0, np.cumsum(amounts)], 2)[1:-1]
-            return np.maximum(np.diff(np.interp(edges_s, times, running)), 0)
+            return np.asarray(np.maximum(np.diff(np.interp(edges_s, times, running)), 0))
 
         return spread(self.kwh), spread(self.end_s - self.start_s)
 

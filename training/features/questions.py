@@ -136,11 +136,11 @@ def _cells(survey: Survey, column: str) -> NDArray[Any]:
         usd = survey.money_usd(column)
         if column == "monthly_income":
             usd = believable_budget(usd)
-        elif column == "tariff_offpeak":
+        elif column == "tariff_offpeak" and np.isnan(usd).any():
             usd = np.where(np.isnan(usd), survey.money_usd("tariff_peak"), usd)
         return usd * SHILLINGS_PER_USD
     cells: NDArray[Any] = survey.customers[column].to_numpy()
-    if column == "lights":
+    if column == "lights" and np.isnan(cells).any():
         listed = [
             dict(owned or ()).get("lights") for owned in survey.customers["appliances_owned"].to_numpy()
         ]
@@ -161,9 +161,11 @@ def _groups_of(column: str, cell: Any) -> set[str]:
 
 def _indicators(question: Question, cells: NDArray[Any]) -> tuple[Floats, NDArray[np.bool_], list[str]]:
     """A 0/1 column for each known answer. A cell with nothing but unseen answers is unknown."""
-    codes, distinct = pd.factorize(cells)
-    table = np.full((len(distinct) + 1, len(question.answers)), np.nan)  # The last row is code -1: blank.
-    strange = np.zeros(len(distinct) + 1, dtype=bool)
+    distinct: dict[Any, int] = {}
+    listed = (cells if cells.dtype == object else np.where(np.isnan(cells), np.array(None), cells)).tolist()
+    codes = np.array([distinct.setdefault(cell, len(distinct)) for cell in listed])
+    table = np.full((len(distinct), len(question.answers)), np.nan)
+    strange = np.zeros(len(distinct), dtype=bool)
     unseen: set[str] = set()
     for index, cell in enumerate(distinct):
         groups = _groups_of(question.column, cell)

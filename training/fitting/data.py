@@ -84,6 +84,8 @@ def training_data(survey: Survey) -> TrainingData:
     split_kwh = survey.customers[list(PERIOD_COLUMNS)].to_numpy(dtype=np.float64)
     is_split = not np.isnan(split_kwh).any()
     questions = find_questions(survey)
+    if not is_split and not survey.has("tariff_offpeak"):  # It would only repeat the one tariff.
+        questions = tuple(question for question in questions if question.column != "tariff_offpeak")
     answers = read_answers(survey, questions)
     names, community = np.unique(survey.customers["community"].to_numpy(dtype=object), return_inverse=True)
     data = TrainingData(

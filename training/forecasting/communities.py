@@ -104,8 +104,8 @@ def community_totals(
         + scatter_variance(spread, np.minimum(concentration, 1))
         + np.log1p(spread.answers_cv2 * unsurveyed / np.bincount(community, weight) ** 2)
     )
-    variance_kwh2 = rest**2 * np.expm1(rest_variance)
-    variance_kwh2 += np.bincount(community, own * reading**2) * math.expm1(CUSTOMER_DRIFT_SD**2)
+    own_variance_kwh2 = np.bincount(community, own * reading**2) * math.expm1(CUSTOMER_DRIFT_SD**2)
+    variance_kwh2 = rest**2 * np.expm1(rest_variance) + own_variance_kwh2
     log_sd = np.sqrt(np.log1p(variance_kwh2 / total**2) + levels.drift_variance)
     own_share = own / np.where(weight > 0, weight, 1.0)
-    return own_share * reading + (1 - own_share) * mean, total, log_sd
+    return own_share * reading + (1 - own_share) * mean, np.asarray(total, dtype=np.float64), log_sd

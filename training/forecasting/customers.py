@@ -37,8 +37,7 @@ def forecast_customers(model: "DemandModel", workings: Workings) -> CustomerFore
     levels, community = workings.levels, workings.community
     share = workings.period_kwh / workings.period_kwh.sum(axis=1, keepdims=True)
     centre = regression.whole_day(workings.log_periods)
-    if isinstance(regression, Forest):
-        leaves = regression.leaves(workings.predictors)
+    if isinstance(regression, Forest) and (leaves := workings.leaves) is not None:
         cdf = over_trees(regression.leaf_cdf, leaves)
         own = forest_quantiles(regression.knots, cdf, LEVELS)
         log_effects = over_trees(regression.leaf_effects, leaves)

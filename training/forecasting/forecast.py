@@ -12,6 +12,7 @@ from data_contracts.survey.model import Survey
 from training.features.questions import Answers, read_answers
 from training.forecasting.communities import CommunityForecast, Levels, community_levels, community_totals
 from training.forecasting.meters import metered_kwh_per_day
+from training.regression.forest import Forest, over_trees
 
 if TYPE_CHECKING:
     from training.model import DemandModel
@@ -36,6 +37,7 @@ class Workings:
     forecast: Forecast
     answers: Answers = field(repr=False)
     predictors: Floats = field(repr=False)
+    leaves: Ints | None = field(repr=False)
     log_periods: Floats = field(repr=False)
     period_kwh: Floats = field(repr=False)  # (rows, periods): calibrated means, before any meter.
     metered_kwh: Floats = field(repr=False)
@@ -48,7 +50,12 @@ def work_out(model: "DemandModel", survey: Survey, months_connected: float) -> W
     calibration = model.calibration
     answers = read_answers(survey, model.questions, months_connected)
     predictors = model.preparation.apply(answers.values)
-    log_periods = model.regression.predict(predictors)
+    regression, leaves = model.regression, None
+    if isinstance(regression, Forest):  # Walking the trees is the slow part, and the intervals need it too.
+        leaves = regression.leaves(predictors)
+        log_periods = over_trees(regression.leaf_value, leaves)[:, None]
+    else:
+        log_periods = regression.predict(predictors)
     period_kwh = np.exp(log_periods + answers.blank @ calibration.blank_lift) * calibration.scale
     expected_kwh, metered_kwh = period_kwh.sum(axis=1), metered_kwh_per_day(survey)
     unusual = answers.has_unseen | model.experience.is_beyond(answers.values, predictors)
@@ -78,7 +85,16 @@ def work_out(model: "DemandModel", survey: Survey, months_connected: float) -> W
     }
     forecast = Forecast(row_mean, communities, (*model.caveats, *_survey_warnings(model, answers)))
     return Workings(
-        forecast, answers, predictors, log_periods, period_kwh, metered_kwh, community, levels, unusual
+        forecast,
+        answers,
+        predictors,
+        leaves,
+        log_periods,
+        period_kwh,
+        metered_kwh,
+        community,
+        levels,
+        unusual,
     )
 
 
@@ -106,13 +122,15 @@ def _survey_warnings(model: "DemandModel", answers: Answers) -> Iterator[str]:
     used = model.preparation.questions.any(axis=0)
     unanswered = [
         question.column
-        for question, lacking in zip(model.questions, answers.blank.all(axis=0) & used, strict=True)
+        for question, lacking in zip(
+            model.questions, np.asarray(answers.blank.all(axis=0) & used), strict=True
+        )
         if lacking and question.column not in answers.unseen
     ]
     if unanswered:
         yield (
-            f"The survey has no usable answers for {', '.join(unanswered)}, which the model uses. "
-            "Its training customers' average stands in."
+            f"The survey has no usable answer for {', '.join(unanswered)}, which the model was trained with. "
+            "Average answers stand in."
         )
     for column, unseen in answers.unseen.items():
         shown = ", ".join(unseen[:_UNSEEN_ANSWERS_SHOWN]) + (

@@ -15,7 +15,7 @@ def metered_kwh_per_day(survey: Survey) -> Floats:
     whole, peak, offpeak = (
         survey.customers[column].to_numpy() for column in ("kwh_per_day", *PERIOD_COLUMNS)
     )
-    return np.where(np.isnan(whole), peak + offpeak, whole)
+    return np.asarray(np.where(np.isnan(whole), peak + offpeak, whole))
 
 
 def without_meters(survey: Survey) -> Survey:
