@@ -84,7 +84,7 @@ def ramp() -> None:
     full = {"outside lamp": (10, 690, 30, 1, [(0, 360), (1110, 1440)])}
     with TemporaryDirectory() as folder:
         workbooks = dict(
-            zip(map(Path, run_peer(python, RAMP_SCRIPT, "examples", folder)), (30, 365, 365), strict=True)
+            zip(map(Path, run_peer(python, RAMP_SCRIPT, "examples", folder)), (30, 365, 1825), strict=True)
         )
         for name, content in (("benchmark", village_workbook()), ("full_windows", village_workbook(full))):
             (path := Path(folder) / f"{name}.xlsx").write_bytes(content)

@@ -30,7 +30,7 @@ USAGE = np.dtype(
         ("longest", "i8"), ("least_minutes", "i8"), ("most_minutes", "i8"), ("shift", "i8"),
         ("steady", "?"), ("all_day", "?"), ("cycled", "?"), ("windows", "i8"),
         ("window_start", "i8", MAX_WINDOWS), ("window_minutes", "i8", MAX_WINDOWS),
-        ("window_bound", "f8", MAX_WINDOWS), ("cycle_at", "u1", DAY_MINUTES),
+        ("window_bound", "f8", MAX_WINDOWS), ("cycle_at", "u1", SPAN_MINUTES + 1),
     ],
     align=True,
 )  # fmt: skip
@@ -144,8 +144,13 @@ def _draw_runs(plan: Any, usage: Any, stretch: float) -> None:
 
 
 @step
+def _milliwatts(copy: Any, unit_w: float) -> Any:
+    return np.rint(unit_w * copy.units * copy.customers * 1000)
+
+
+@step
 def _add(changes: Floats, copy: Any, start: int, end: int, unit_w: float) -> None:
-    milliwatts = np.rint(unit_w * copy.units * copy.customers * 1000)
+    milliwatts = _milliwatts(copy, unit_w)
     changes[np.uint64(copy.channel), np.uint64(start)] += milliwatts
     changes[np.uint64(copy.channel), np.uint64(end)] -= milliwatts
 
@@ -154,16 +159,22 @@ def _add(changes: Floats, copy: Any, start: int, end: int, unit_w: float) -> Non
 def _add_cycles(
     changes: Floats, plan: Any, copy: Any, usage: Any, cycles: Any, start: int, end: int, power_w: float
 ) -> None:
-    now = start
+    channel, level_mw, now = np.uint64(copy.channel), 0.0, start
+    if usage.steady:  # Else every fridge would start its compressor together.
+        first = cycles[copy.usage, usage.cycle_at[start]]
+        now -= _between(plan, 0, first.on_minutes + first.off_minutes - 1)
     while now < end:
-        cycle = cycles[copy.usage, usage.cycle_at[(now - LEAD_MINUTES) % DAY_MINUTES]]
-        if usage.steady and now == start:  # Else every fridge would start its compressor together.
-            now -= _between(plan, 0, cycle.on_minutes + cycle.off_minutes - 1)
-        turn = min(max(now + cycle.on_minutes, start), end)
-        stop = min(max(now + cycle.on_minutes + cycle.off_minutes, start), end)
-        _add(changes, copy, max(now, start), turn, max(power_w * cycle.on_share - usage.standby_w, 0.0))
-        _add(changes, copy, turn, stop, max(power_w * cycle.off_share - usage.standby_w, 0.0))
-        now = stop
+        kind = usage.cycle_at[max(now, start)]
+        cycle = cycles[copy.usage, kind]
+        on_mw = _milliwatts(copy, max(power_w * cycle.on_share - usage.standby_w, 0.0))
+        off_mw = _milliwatts(copy, max(power_w * cycle.off_share - usage.standby_w, 0.0))
+        on_minutes, period = cycle.on_minutes, cycle.on_minutes + cycle.off_minutes
+        while now < end and usage.cycle_at[np.uint64(max(now, start))] == kind:
+            changes[channel, np.uint64(max(now, start))] += on_mw - level_mw
+            changes[channel, np.uint64(min(max(now + on_minutes, start), end))] += off_mw - on_mw
+            level_mw = off_mw
+            now += period
+    changes[channel, np.uint64(end)] -= level_mw
 
 
 @step

@@ -12,7 +12,7 @@ from data_contracts.appliances.model import MAX_CYCLES, Appliance
 from data_contracts.appliances.windows import DAY_MINUTES, parse_window
 from data_contracts.load_settings import WEEKDAYS, LoadSettings
 from data_contracts.results import Floats
-from loadgen.kernel import CYCLE, USAGE
+from loadgen.kernel import CYCLE, LEAD_MINUTES, SPAN_MINUTES, USAGE
 
 Records = NDArray[Any]
 
@@ -54,10 +54,11 @@ def _records(appliance: Appliance) -> tuple[Records, Records]:
     usage["window_start"][: len(windows)] = starts
     usage["window_minutes"][: len(windows)] = minutes
     usage["window_bound"][: len(windows)] = np.cumsum(shares) / sum(shares)
+    clock = np.arange(SPAN_MINUTES + 1) - LEAD_MINUTES
     for index, cycle in enumerate(appliance.cycles):
         cycles[index] = (cycle.on_minutes, cycle.off_minutes, cycle.on_share, cycle.off_share)
         for window in map(parse_window, cycle.windows):
-            usage["cycle_at"][np.arange(window.start, window.end) % DAY_MINUTES] = index
+            usage["cycle_at"][(clock - window.start) % DAY_MINUTES < window.minutes] = index
     return usage, cycles
 
 

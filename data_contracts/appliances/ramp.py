@@ -18,6 +18,7 @@ from data_contracts.appliances.model import (
     Holding,
     Village,
 )
+from data_contracts.appliances.ramp_minutes import mean_minutes
 from data_contracts.appliances.rows import Groups, checked_appliance
 from data_contracts.appliances.windows import DAY_MINUTES, Window, join_windows
 from data_contracts.results import Floats
@@ -42,15 +43,14 @@ _REQUIRED = ("user_name", "name", "power", "func_time", "window_1_start", "windo
 RAMP_COLUMNS = ("user_name", "name", "power", "fixed", "flat", *_NUMBERS)
 _WEEKDAY_USE = {0: (1, 1, 1, 1, 1, 0, 0), 1: (0, 0, 0, 0, 0, 1, 1)}
 _NAMES_SHOWN = 6
-_CROWDED = 0.75
 
 _DIFFERENCES = {
     "power_series": "A power for each day of the year is not modelled; its mean is used",
     "preference": "user_preference is not modelled as one choice; each option runs on its share of days",
     "cycle_spread": "r_c1 to r_c3 are not modelled; duty cycles keep their stated lengths",
-    "window_edges": "random_var_w moves whole windows, where RAMP moves each edge",
+    "window_edges": "random_var_w moves whole windows, not each edge; use is cut by what RAMP loses",
     "copies": "With fixed = no, each copy runs for func_time; RAMP switches on fewer, so uses less",
-    "crowded": "Use nearly fills the windows; RAMP leaves short gaps unfilled, so uses less",
+    "full": "Use that fills its windows is on all through them; RAMP leaves gaps, so uses less",
 }
 
 Row = Mapping[str, float]
@@ -129,13 +129,12 @@ def _series_mean(text: str) -> float:
 
 
 def _differences(row: Row) -> list[str]:
-    open_minutes = sum(window.minutes for window in _windows(row, *_SPANS[:3]))
     found = {
         "power_series": row["power_series"],
         "preference": row["pref_index"] and row["user_preference"] > 1,
         "cycle_spread": row["fixed_cycle"] and any(row[f"r_c{cycle}"] for cycle in _CYCLES),
         "window_edges": row["random_var_w"],
-        "crowded": not row["flat"] and _CROWDED * open_minutes < row["func_time"] < DAY_MINUTES,
+        "full": _always_on(row) and not row["flat"] and not row["fixed_cycle"],
         "copies": row["number"] > 1 and not row["fixed"] and not row["flat"],
     }
     return [difference for difference, applies in found.items() if applies]
@@ -164,21 +163,10 @@ def _cycles(row: Row, power_w: float) -> list[dict[str, Any]]:
     return cycles
 
 
-def _mean_minutes(row: Row, windows: list[Window]) -> float:
-    """RAMP moves each edge of a window within the day, and use that then does not fit is lost."""
-    room, share = np.ones(1), row["random_var_w"]  # The chance of each total length.
-    for window in windows:
-        moves = np.arange(-int(share * window.minutes), int(share * window.minutes) + 1)
-        opens, closes = (np.clip(edge + moves, 0, DAY_MINUTES) for edge in (window.start, window.end))
-        starts, ends = (
-            np.bincount(edges, minlength=DAY_MINUTES + 1) / len(moves) for edges in (opens, closes)
-        )
-        lengths = np.convolve(ends, starts[::-1])
-        room = np.convolve(
-            room, np.trim_zeros(np.r_[lengths[: DAY_MINUTES + 1].sum(), lengths[DAY_MINUTES + 1 :]], "b")
-        )
-    wanted = DAY_MINUTES if row["flat"] else row["func_time"]
-    return float(room @ np.minimum(np.arange(len(room)), wanted))
+def _always_on(row: Row) -> bool:
+    """Whether the row states use all through windows that never move."""
+    room = sum(window.minutes for window in _windows(row, *_SPANS[:3]))
+    return not row["random_var_w"] and (bool(row["flat"]) or row["func_time"] == room)
 
 
 def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> dict[str, Any]:
@@ -190,8 +178,9 @@ def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> di
         # The appliance's own checks say what is wrong.
         return {"minutes_per_day": round(row["func_time"]), "run_minutes": (shortest, DAY_MINUTES)}
     room = sum(length for length in lengths if length >= shortest)
-    minutes = min(max(round(_mean_minutes(row, windows)), 1), room)
-    if minutes == sum(lengths):
+    wanted = None if row["flat"] else row["func_time"]
+    minutes = min(max(round(mean_minutes(tuple(windows), row["random_var_w"], wanted, shortest)), 1), room)
+    if _always_on(row) or minutes == sum(lengths):
         return {}
     # The spread stays even about the mean, within the windows and above the shortest run.
     spread = 0 if row["flat"] else round(minutes * row["time_fraction_random_variability"])
