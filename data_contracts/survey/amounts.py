@@ -52,6 +52,8 @@ def read_amount(
         codes = ", ".join(f"{code:g}" for code in np.unique(numbers[coded]))
         rows = row_list(table.cells.index[coded])
         table.warnings.append(f"In column {header}, {codes} was read as a code for no answer: {rows}.")
+    if spec.kind is Kind.MONEY and table.dialect.decimal is None:
+        _warn_of_dotted_thousands(table, header, numbers)
     numbers = np.where(worded, meant, np.where(coded, np.nan, numbers)) * mapping.scale
     if mapping.per and (ours := period_of(column)):
         numbers = numbers * (DAYS[ours] / DAYS[mapping.per])
@@ -60,6 +62,16 @@ def read_amount(
             bad, header, message, "Correct it, or list it under missing in a mapping file if it is a code."
         )
     return numbers
+
+
+def _warn_of_dotted_thousands(table: Table, header: str, numbers: Floats) -> None:
+    """A point is a decimal mark unless the file shows otherwise, but few write 15.000 for fifteen."""
+    cells = table.cells[header]
+    if (dotted := cells.str.fullmatch(r"[1-9]\d{0,2}\.\d[05]0").to_numpy() & (numbers < 1000)).any():
+        table.warnings.append(
+            f"In column {header}, {cells[dotted].iloc[0]} was read as {numbers[dotted][0]:g}. "
+            "If the point marks thousands, remove it" + table.setting("decimal", '","')
+        )
 
 
 def out_of_range(column: str, numbers: Floats) -> Iterator[tuple[NDArray[np.bool_], str]]:

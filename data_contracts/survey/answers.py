@@ -10,7 +10,7 @@ from data_contracts.survey.columns import COLUMNS, Kind
 from data_contracts.survey.mapping import ColumnMapping
 from data_contracts.survey.vocabulary import NONE, vocabulary
 from data_contracts.tables import fold
-from data_contracts.tables.numbers import CURRENCY_SIGNS
+from data_contracts.tables.numbers import iso_currency
 from data_contracts.tables.words import is_unknown, yes_or_no
 
 Items = dict[str, int | None]
@@ -49,11 +49,8 @@ def tidy(text: str) -> str:
 
 
 def currency_code(text: str) -> str:
-    word = text.strip(". ").lower()
-    if code := CURRENCY_SIGNS.get(word) or {"$": "USD"}.get(word):
+    if code := iso_currency(text):
         return code
-    if re.fullmatch("[a-z]{3}", word):
-        return word.upper()
     raise BadAnswerError("This is not a currency code", "Write its three ISO letters, such as KES.")
 
 
@@ -146,7 +143,7 @@ class Answers:
         # A label may itself hold a comma.
         parts = [text] if "," in text and self.lookup(text) is not None else _SEPARATORS.split(text)
         entries = [entry for part in parts for entry in self._part(part)]
-        if not entries or (len(entries) == 1 and not entries[0][0]):
+        if not any(name for name, _ in entries):
             return None
         items: Items = {}
         for name, count in entries:
@@ -214,6 +211,7 @@ class Answers:
         return self.item(name), whole_count(float(digits) if digits.count(".") < 2 else -1)
 
     def _not_ours(self, text: str) -> BadAnswerError:
-        fix = f"{suggest(fold(text), self.spec.choices)} Or say what it means in a mapping file."
+        fix = suggest(fold(text), self.spec.choices)
+        fix += " Or explain it in a mapping, which check --suggest-mapping can draft."
         which = "This" if self.spec.kind is Kind.CHOICE else repr(text[:80])
         return BadAnswerError(f"{which} is not an answer that {self.column} allows", fix)

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from data_contracts.errors import suggest
 from data_contracts.settings import Settings, SettingsFile, read_settings
 from data_contracts.source import SourceLike
 from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
 from data_contracts.tables import Dialect, fold
+from data_contracts.tables.numbers import iso_currency
 from data_contracts.tables.words import yes_or_no
 
 Period = Literal["day", "week", "month", "quarter", "year"]
@@ -90,7 +91,7 @@ class Roster(Settings):
 class SurveyMapping(SettingsFile):
     """Columns that already have our names are read without being listed."""
 
-    currency: Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")] | None = None
+    currency: str | None = None
     """The ISO code of the money in rows that state none. Without it, USD."""
     missing: Texts = ()
     """Codes that mean no answer in any column but the customer's and the community's names."""
@@ -104,6 +105,13 @@ class SurveyMapping(SettingsFile):
     """A row is read only if it passes them all."""
     rosters: tuple[Roster, ...] = ()
     """Appliance rosters, where they are not found unaided."""
+
+    @field_validator("currency")
+    @classmethod
+    def _iso_code(cls, currency: str | None) -> str | None:
+        if currency is not None and (currency := iso_currency(currency)) is None:
+            raise ValueError("This is not a currency code. Write its three ISO letters, such as KES.")
+        return currency
 
     @field_validator("columns")
     @classmethod

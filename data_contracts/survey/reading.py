@@ -15,6 +15,7 @@ from data_contracts.survey.answers import Answers, answer_key, category, text_an
 from data_contracts.survey.cells import objects, parse_cells
 from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
 from data_contracts.survey.currencies import settle_currencies
+from data_contracts.survey.drafting.hints import header_score
 from data_contracts.survey.exports import SurveyFile
 from data_contracts.survey.frame import BLANK_COMMUNITY, customers_frame, one_spelling
 from data_contracts.survey.headers import names_for
@@ -26,6 +27,7 @@ from data_contracts.tables.numbers import parse_number
 from data_contracts.tables.words import counted, is_unknown, listed
 
 MAX_SKIPPED_SHOWN = 50
+_NAMES_AND_PLACES = {"customer_id", "community", "latitude", "longitude"}
 
 
 class NoKnownColumnsError(InputError):
@@ -116,10 +118,11 @@ def _read_columns(file: SurveyFile) -> dict[str, NDArray[Any]]:
     for name in dict.fromkeys([*COLUMNS, *rules.columns, *extras]):
         if (values := _read_column(file, name, rules.columns.get(name, ColumnMapping()), mapped)) is not None:
             columns[name] = values
-    if not columns and table.can_skip:
+    if columns.keys() <= _NAMES_AND_PLACES and table.can_skip and (not columns or _needs_mapping(file)):
+        ignored = file.headers.ignored() or table.headers
         raise NoKnownColumnsError(
             Problem(
-                f"None of the columns has one of our names ({listed(table.headers, len(table.headers))})",
+                f"The answers are not under our column names ({listed(ignored, len(ignored))})",
                 "Draft a mapping with: surveyload check FILE --suggest-mapping --out mapping.toml. "
                 "Look it over, then add --mapping mapping.toml to your command.",
                 table.name,
@@ -128,6 +131,12 @@ def _read_columns(file: SurveyFile) -> dict[str, NDArray[Any]]:
             )
         )
     return columns
+
+
+def _needs_mapping(file: SurveyFile) -> bool:
+    answers = COLUMNS.keys() - _NAMES_AND_PLACES
+    ignored = () if file.mapping.columns else file.headers.ignored()
+    return any(header_score(header, name) for header in ignored for name in answers)
 
 
 def _read_column(

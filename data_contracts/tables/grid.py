@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from data_contracts.results import Ints
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 200_000_000
+MAX_SPARSE_CELLS = 20_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
 
 _BLOCK_CELLS = 500_000  # Python strings take ten times the room of packed ones, so pack them as they come.
@@ -40,12 +40,16 @@ class Grid:
         return rows
 
 
-def check_size(rows: int, columns: int, name: str) -> None:
-    for size, limit, unit in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
+def check_size(rows: int, columns: int, name: str, given_cells: int | None = None) -> None:
+    """`given_cells` is how many the file really holds, where blanks would fill the rest."""
+    limits = {
+        "rows": (rows, MAX_ROWS),
+        "columns": (columns, MAX_COLUMNS),
+        "cells": (rows * columns, MAX_CELLS),
+    }
+    if given_cells is not None and rows * columns > 100 * given_cells:
+        limits["cells, nearly all blank"] = rows * columns, MAX_SPARSE_CELLS
+    for unit, (size, limit) in limits.items():
         if size > limit:
             fix = "Split it, or delete unused columns and any stray cells far from the table."
             raise InputError(Problem(f"The table has more than {limit:,} {unit}", fix, file=name))
@@ -54,19 +58,27 @@ def check_size(rows: int, columns: int, name: str) -> None:
 def pack_rows(rows: Iterable[Sequence[str]], name: str) -> tuple[pd.DataFrame, Ints]:
     """Ragged rows as a frame of trimmed text, and the length of each."""
     blocks: list[pd.DataFrame] = []
-    pending: list[Sequence[str]] = []
+    pending: list[str] = []  # Flat, since a list for each row keeps the garbage collector busy.
     widths: list[int] = []
-    width = 1
+    width, given_cells = 1, 0
     for row in rows:
         widths.append(len(row))
-        if len(row) > width or len(pending) * width >= _BLOCK_CELLS:
-            check_size(len(widths), max(width, len(row)), name)
-            if len(pending) * max(width, len(row)) >= _BLOCK_CELLS:
+        given_cells += len(row)
+        if len(row) > width or len(pending) >= _BLOCK_CELLS:
+            wider = max(width, len(row))
+            check_size(len(widths), wider, name, given_cells)
+            if len(pending) // width * wider >= _BLOCK_CELLS:
                 blocks.append(_block(pending, width))
                 pending = []
-            width = max(width, len(row))
-        pending.append(row)
-    check_size(len(widths), width, name)
+            padding = [""] * (wider - width)
+            pending = [
+                cell for i in range(0, len(pending), width) for cell in pending[i : i + width] + padding
+            ]
+            width = wider
+        pending += row
+        if len(row) < width:
+            pending += [""] * (width - len(row))
+    check_size(len(widths), width, name, given_cells)
     blocks.append(_block(pending, width))
     cells = pd.concat(blocks, ignore_index=True)
     if blocks[0].shape[1] < width:
@@ -75,9 +87,8 @@ def pack_rows(rows: Iterable[Sequence[str]], name: str) -> tuple[pd.DataFrame, I
     return cells, np.array(widths, dtype=np.int64)
 
 
-def _block(rows: list[Sequence[str]], width: int) -> pd.DataFrame:
-    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
-    flat = np.fromiter(chain.from_iterable(padded), dtype=object, count=len(rows) * width)
-    by_column = np.arange(flat.size).reshape(len(rows), width).T.ravel()
+def _block(flat: list[str], width: int) -> pd.DataFrame:
+    height = len(flat) // width
+    by_column = np.arange(len(flat)).reshape(height, width).T.ravel()
     text = pd.Series(flat, dtype="str").str.strip(_PADDING).array.take(by_column)
-    return pd.DataFrame({i: text[i * len(rows) : (i + 1) * len(rows)] for i in range(width)}, copy=False)
+    return pd.DataFrame({i: text[i * height : (i + 1) * height] for i in range(width)}, copy=False)

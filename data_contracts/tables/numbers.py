@@ -41,6 +41,12 @@ class Number(NamedTuple):
     currency: str | None = None
 
 
+def iso_currency(text: str) -> str | None:
+    """The code for what someone gave as their currency, such as "kes" or "KSh"."""
+    word = "usd" if text == "$" else text.strip(". ").lower()
+    return CURRENCY_SIGNS.get(word) or (word.upper() if re.fullmatch("[a-z]{3}", word) else None)
+
+
 def parse_number(text: str, units: Collection[str] = ()) -> Number | None:
     """None unless the whole text is a number, with at most a currency sign or one of `units` (lower case)."""
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("–", "-").replace("’", "'")

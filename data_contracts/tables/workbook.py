@@ -4,13 +4,14 @@ import datetime as dt
 import re
 import zipfile
 from collections.abc import Iterator
+from string import ascii_uppercase, digits
 
 from python_calamine import CalamineSheet
 
 from data_contracts.tables.grid import Grid, check_size, pack_rows
 
-_FILLED_CELL = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^>]*+(?<!/)>""")
-_NO_VALUE = re.compile(rb"""t="e"|</f>(?:<v ?/>|<v></v>)?</c>""")
+_FILLED_CELL = re.compile(rb"""r\s*+=\s*+["']([A-Za-z]{1,9}\d{1,12})["'][^<>]{0,500}+(?<!/)>""")
+_NO_VALUE = (b't="e"', b"</f></c>", b"</f><v/>", b"</f><v />")
 _CHUNK_BYTES = 4_000_000
 
 
@@ -22,17 +23,19 @@ def inspect_sheets(archive: zipfile.ZipFile, name: str) -> tuple[str, ...]:
     """
     valueless = 0
     for member in archive.infolist():
-        rows = columns = 0
+        rows = columns = filled = 0
         with archive.open(member) as stream:
-            tail = b""
+            tail, is_sheet = b"", False
             while chunk := stream.read(_CHUNK_BYTES):
-                if cells := _FILLED_CELL.findall(tail + chunk):
-                    letters, numbers = zip(*cells, strict=True)
-                    rows = max(rows, *map(int, set(numbers)))
-                    columns = max(columns, *map(_column_number, set(letters)))
-                    if "sheet" in member.filename:
-                        check_size(rows, columns, name)
-                        valueless += len(_NO_VALUE.findall(chunk))
+                is_sheet = is_sheet or b"sheetData" in tail + chunk
+                if is_sheet and (cells := _FILLED_CELL.findall(tail + chunk)):
+                    places = b" ".join(cells).upper()
+                    rows = max(rows, *map(int, set(places.translate(None, ascii_uppercase.encode()).split())))
+                    letters = set(places.translate(None, digits.encode()).split())
+                    columns = max(columns, *map(_column_number, letters))
+                    filled += len(cells)
+                    check_size(rows, columns, name, filled)
+                    valueless += sum(map(chunk.count, _NO_VALUE))
                 tail = chunk[-1000:]
     if not valueless:
         return ()
@@ -43,7 +46,7 @@ def inspect_sheets(archive: zipfile.ZipFile, name: str) -> tuple[str, ...]:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def read_sheet(sheet: CalamineSheet, name: str, warnings: tuple[str, ...]) -> Grid:

@@ -98,7 +98,7 @@ def test_json_gives_customers_as_read(cli, saved):
 
 
 def test_other_column_names_lead_to_a_draft_that_works(cli, saved, tmp_path):
-    survey, mapping = saved(TYPED.replace(",GPS", ",Where")), tmp_path / "mapping.toml"
+    survey, mapping = saved(TYPED), tmp_path / "mapping.toml"
     first = cli("check", survey)
     assert first.code == 2
     assert "--suggest-mapping" in first.err

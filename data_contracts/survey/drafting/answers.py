@@ -4,7 +4,6 @@ import re
 from difflib import get_close_matches
 
 from data_contracts.survey.answers import Answers
-from data_contracts.survey.columns import Kind
 from data_contracts.survey.mapping import Answer
 from data_contracts.survey.vocabulary import NONE
 from data_contracts.tables import fold
@@ -50,5 +49,5 @@ def guess_choice(answers: Answers, text: str) -> str:
             return words[max(within, key=len)]
     if near := get_close_matches(folded, sure, n=1, cutoff=0.82):
         return sure[near[0]]
-    is_code = not any(map(str.isalpha, text)) and answers.spec.kind is not Kind.APPLIANCES
+    is_code = not any(map(str.isalpha, text))
     return "other" if "other" in answers.spec.choices and not is_code else ""

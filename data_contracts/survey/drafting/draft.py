@@ -153,7 +153,7 @@ def _pick_headers(
     for _, name, header in scored:
         if header not in picked.values():
             others.setdefault(name, []).append(header)
-    return picked, others
+    return {name: picked[name] for name in (*COLUMNS, *chosen) if name in picked}, others
 
 
 def _score(table: Table, name: str, header: str, boxes: dict[str, str]) -> float:

@@ -17,7 +17,7 @@ class Hint(NamedTuple):
     bars: str = "$^"
 
 
-_SPEND = "spend|spent|expen|cost|budget|outgoing|pay|depense|despesa|gasto|matumizi"
+_SPEND = "spend|spent|exp_|expen|budget|outgoing|depense|despesa|gasto|matumizi"
 _AIRTIME = "airtime|air_time|phone_credit|mobile_credit|credit_tel|vocha|top_?up"
 _ENERGY = "energy|kerosene|paraffin|fuel|lighting|electric|power|energi|nishati"
 _FOOD = "food|aliment|nourrit|comida|chakula"
@@ -52,7 +52,7 @@ HINTS: dict[str, Hint] = {
     ),
     "lights": Hint(("bulb|lights_|ampoule|lampada|bombilla",), "hour|source|exterior|kerosene|cost"),
     "months_connected": Hint(("connect", "month|period|since|duration|long"), "cost|fee|pay|would"),
-    "education": Hint(("educa|schooling|school_level|instruction|scolar|escolar|elimu",), _SPEND),
+    "education": Hint(("edu_|educa|schooling|school_level|instruction|scolar|escolar|elimu",), f"{_SPEND}|cost"),
     "bank_account": Hint(("bank|banc|banq|benki",), "power"),
     "owns_building": Hint(("own|proprie|propiet", "house_|home|building|dwelling|maison|casa"), _APPLIANCES),
     "building_type": Hint(("wall|building|construction|murs?_|house_type|dwelling",), "own|roof"),
@@ -62,12 +62,12 @@ HINTS: dict[str, Hint] = {
     "wtp_package": Hint(("package",)),
     "currency": Hint(("currency|devise|moeda|moneda|sarafu",)),
     "monthly_expenditure": Hint(
-        (_SPEND.replace("|cost", "").replace("|pay", ""),),
+        (_SPEND,),
         f"{_AIRTIME}|{_ENERGY}|{_FOOD}|goods|school|water|phone|charg|health|transport|rent|cook",
     ),
     "monthly_income": Hint(("income|earn|revenu|renda|ingreso|mapato|kipato|salary|wage",), "source|type"),
     "monthly_airtime_spend": Hint((_AIRTIME,)),
-    "monthly_energy_spend": Hint((_SPEND, _ENERGY), "cook|willing"),
+    "monthly_energy_spend": Hint((f"{_SPEND}|cost|pay", _ENERGY), "cook|willing"),
     "monthly_food_spend": Hint((_FOOD,)),
     "monthly_goods_spend": Hint(("goods",), _YEARLY),
     "annual_goods_spend": Hint(("goods", _YEARLY)),

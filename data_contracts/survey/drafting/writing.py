@@ -42,9 +42,9 @@ def mapping_toml(
         notes.append(about + note)
         lines.extend(_comment(f"CHECK: {note}"))
 
-    if ask_currency and currency:
+    if ask_currency and currency and currency != "USD":
         check(f"Money seems to be in {currency}. The project file needs its rate under [units_per_usd].")
-    elif ask_currency:
+    elif ask_currency and not currency:
         check("The file names no currency, so money is taken to be in USD. If it is not, give its ISO code.")
     if currency or ask_currency:
         lines.append(_setting("currency", currency or "USD"))

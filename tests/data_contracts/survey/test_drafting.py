@@ -54,6 +54,13 @@ def test_kobo_labels_with_tick_boxes(joined):
     assert [row["appliances_owned"] for row in read] == [{"tv": None}, {"lights": None}]
 
 
+def test_numeric_codes_are_left_for_the_user_to_explain():
+    draft, rows = drafted("hhid,edu_level,appliances\n1,2,1 3\n2,1,2\n")
+    assert draft.mapping.columns["appliances_owned"].answers == {"1": "", "2": "", "3": ""}
+    assert not {"education", "appliances_owned"} & rows[0].keys()
+    assert sum("not understood" in note for note in draft.notes) == 2
+
+
 def test_a_draft_for_the_clean_file_changes_nothing():
     assert drafted(CLEAN)[1] == records(CLEAN)
 

@@ -73,7 +73,7 @@ def test_tick_boxes_outrank_a_joined_column_of_labels():
 
 
 def test_a_tick_box_is_not_the_column_of_the_same_name():
-    assert values("lights", "community,owns/lights,owns/tv\nA,1,0\n") == [None]
+    assert values("lights", "weight,owns/lights,owns/tv\n2,1,0\n") == [None]
     assert values("lights", "community,hh/lights,hh/rooms\nA,1,3\n") == [1]
     assert values("community", "Sub-community,lights\nA,1\n") == ["All customers"]
 

@@ -1,5 +1,8 @@
+from pathlib import Path
+
 import pytest
 
+from data_contracts.survey.columns import COLUMNS
 from tests.data_contracts.survey.samples import CLEAN, read, records, values
 from tests.data_contracts.tables.files import problems_of
 
@@ -103,8 +106,18 @@ def test_the_decimal_setting_that_the_error_names_settles_it():
         ('[columns.education]\nvalue = "x"', "columns.education.value"),
         ("[columns.household_size]\nscale = 2", "not there"),
         ('[[filters]]\nheader = "community"', "keep"),
+        ('currency = "shillings"', "three ISO letters"),
         ("format_version = 2", "Upgrade"),
     ],
 )
 def test_faults_in_a_mapping(mapping, words):
     assert words in " ".join(map(str, problems_of(read, CLEAN, mapping)))
+
+
+def test_the_manual_names_every_column_and_its_mapping_is_valid():
+    manual = (Path(__file__).parents[3] / "docs" / "your-survey.md").read_text(encoding="utf-8")
+    assert [name for name in COLUMNS if f"`{name}`" not in manual] == []
+    mapping = manual.split("```toml")[1].split("```")[0]
+    text = "Village,Rooms,Consent,Food,Other costs,Earnings,Schooling,Has a TV?,Bulbs,kWh a month\n"
+    (row,) = records(text + 'Ndi,2,yes,700,0,"Under 5,000",College,no,3,999\n', mapping)
+    assert (row["monthly_income"], row["appliances_owned"]) == (2500, {"lights": 3})

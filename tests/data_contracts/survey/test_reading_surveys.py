@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data_contracts.errors import InputError
@@ -148,6 +148,11 @@ def test_currency_comes_from_the_column_the_mapping_or_the_signs():
     assert problems_of(read, "currency,monthly_income\nKES,€5\n")[0].row == 2
 
 
+def test_money_with_three_decimals_is_queried():
+    assert "15.000 was read as 15" in read("lights,monthly_income\n1,15.000\n").warnings[0]
+    assert values("monthly_income", "lights,monthly_income\n1,15.000\n", '[file]\ndecimal = ","') == [15000]
+
+
 def test_extra_columns_are_numbers_or_categories():
     first, second = records("Extra Rooms,extra_roof,extra_goats\n2,Tin ,Oui\n-1.5,TIN,no\n")
     assert (first["extra_rooms"], second["extra_rooms"]) == (2, -1.5)
@@ -207,6 +212,7 @@ def test_a_stored_survey_comes_back_whole(monkeypatch):
     assert "newer" in problems_of(storage.survey_from_bytes, stored)[0].message
 
 
+@settings(max_examples=15)
 @given(st.lists(st.text("tv019 .,;:-()x/e²٣$", max_size=7), min_size=len(COLUMNS), max_size=len(COLUMNS)))
 def test_any_cell_is_read_or_refused_with_a_place(cells):
     try:

@@ -178,7 +178,7 @@ def test_files_that_hold_no_table(data, message):
 
 
 def test_two_thousand_columns_and_several_blocks(monkeypatch):
-    monkeypatch.setattr(grid, "_BLOCK_CELLS", 3_000)
+    monkeypatch.setattr(grid, "_BLOCK_CELLS", 6_000)
     rows = [[f"r{row}c{column}" for column in range(2_000)] for row in range(5)]
     assert content(read_table(text_file(csv_text([["Title"], [], *rows])))) == rows
 
@@ -188,6 +188,8 @@ def test_limits(monkeypatch):
     assert "columns" in problems_of(read_table, text_file("a," * 20_000))[0].message
     far_corner = workbook({"S": ROWS}, finish=lambda sheet: sheet.write("XFD1048576", "stray"))
     assert "cells" in problems_of(read_table, far_corner)[0].message
+    sparse = workbook({"S": ROWS}, finish=lambda sheet: sheet.write("AZ1000000", "stray"))
+    assert "nearly all blank" in problems_of(read_table, sparse)[0].message
     monkeypatch.setattr(grid, "MAX_ROWS", 3)
     assert "rows" in problems_of(read_table, text_file(csv_text(ROWS)))[0].message
     monkeypatch.setattr(book, "MAX_UNPACKED_BYTES", 1_000)
