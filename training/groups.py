@@ -25,9 +25,13 @@ class WealthGroups(SettingsFile):
     """Group centres, poorest first. Education runs from 1 (none) to 4; appliances count kinds, not copies."""
 
     variables: tuple[Variable, ...]
+    """The answers that the groups rest on."""
     mean: tuple[float, ...]
+    """Each variable's mean in the survey that the groups came from."""
     scale: tuple[float, ...]
+    """Each variable's standard deviation there."""
     centres: tuple[tuple[float, ...], ...] = Field(min_length=1, max_length=MAX_GROUPS)
+    """For each group, its value of each variable."""
 
     @model_validator(mode="after")
     def _one_value_a_variable(self) -> Self:

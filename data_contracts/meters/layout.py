@@ -11,6 +11,7 @@ from data_contracts.meters.model import HOUR_S, UNITS, MeterSettings, MeterUnit
 from data_contracts.results import Floats, Ints
 from data_contracts.tables import Table, fold
 from data_contracts.tables.dates import parse_stamps
+from data_contracts.tables.numbers import parse_number
 
 TIME_HEADERS = ("timestamp", "datetime", "date_time", "time_stamp", "date", "time", "start", "start_time")
 CUSTOMER_HEADERS = (
@@ -29,7 +30,7 @@ _VALUE_WORDS = {
     "power",
 }
 _REGISTER_WORDS = {"cumulative", "register", "odometer", "counter", "lifetime"}
-_UNIT_ENDING = re.compile(r"(?i)\s*[(\[]\s*(k?wh?)\s*[)\]]$|[\s_](kwh|wh|kw)$")
+_UNIT_ENDING = re.compile(r"(?i)\s*[(\[（［]\s*(k?wh?)\s*[)\]）］]$|[\s_](kwh|wh|kw)$")
 _ROWS_PROBED = 200
 
 
@@ -37,7 +38,6 @@ _ROWS_PROBED = 200
 class Series:
     """One customer's cells, as they stand in the file."""
 
-    column: str
     rows: Ints
     times_s: Floats
     values: Floats  # NaN where blank.
@@ -57,37 +57,53 @@ def find_series(table: Table, settings: MeterSettings) -> Layout:
     customer = table.find(*CUSTOMER_HEADERS)
     others = [header for header in table.headers if header not in (*time_columns, customer)]
     title = " ".join([table.sheet or "", *(cell for row in table.preamble for cell in row)])
-    rows = table.cells.index.to_numpy()
+    if customer is None or (fold(customer) == "id" and table.cells[customer].is_unique):  # Row numbers.
+        return _wide(table, others, times_s, settings.unit, title)
+    return _long(table, customer, others, times_s, settings.unit, title)
 
-    if customer is None:
-        series = {}
-        for column in others:
-            if fold(_UNIT_ENDING.sub("", column)) in ("total", "sum", "grand_total") and len(others) > 1:
-                table.warnings.append(f"Column {column} was left out, as a total of the others.")
-                continue
-            ending = _UNIT_ENDING.search(column)
-            named = _unit_in([column] if len(others) == 1 else [ending[0]] if ending else [])
-            unit = settings.unit or named or _unit_in([title])
-            values = table.numbers(column, units=[unit] if unit else [])
-            series[_UNIT_ENDING.sub("", column) or column] = Series(column, rows, times_s, values, unit)
-        described = f"{title} {others[0] if len(others) == 1 else ''}"
-        return Layout(series, not _REGISTER_WORDS.isdisjoint(_words(described)))
 
-    column = _value_column(table, others, settings.unit)
+def _wide(table: Table, headers: list[str], times_s: Floats, chosen: MeterUnit | None, title: str) -> Layout:
+    columns = []
+    for header in headers:
+        texts = [text for text in table.cells[header].unique().tolist() if text]
+        is_total = fold(_UNIT_ENDING.sub("", header)) in ("total", "sum", "grand_total") and len(headers) > 1
+        if is_total or (texts and not any(parse_number(text, UNITS) for text in texts)):
+            table.warnings.append(f"Column {header} was left out, since it is not one meter's readings.")
+        else:
+            columns.append(header)
+    series: dict[str, Series] = {}
+    for column in columns:
+        name = _UNIT_ENDING.sub("", column) or column
+        if name in series or fold(column) in table.repeated:
+            table.refuse("Two columns are for this meter", "Rename or delete one.", column=column)
+        unit = chosen or _unit_in([column if len(columns) == 1 else column[len(name) :]]) or _unit_in([title])
+        values = table.numbers(column, units=[unit] if unit else [])
+        series[name] = Series(table.cells.index.to_numpy(), times_s, values, unit)
+    return Layout(series, _says_register(f"{title} {columns[0] if len(columns) == 1 else ''}"))
+
+
+def _long(
+    table: Table, customer: str, headers: list[str], times_s: Floats, chosen: MeterUnit | None, title: str
+) -> Layout:
+    column = _value_column(table, headers, chosen)
     unit_column = table.find("unit", "units")
     stated = table.cells[unit_column].unique().tolist() if unit_column else []
-    unit = settings.unit or _unit_in([column]) or _unit_in(stated) or _unit_in([title])
+    unit = chosen or _unit_in([column]) or _unit_in(stated) or _unit_in([title])
     if len({fold(text) for text in stated if text}) > 1:
         table.refuse("The readings are in several units", "Convert them to one.", column=unit_column)
     values = table.numbers(column, units=[unit] if unit else [])
-    ids = table.cells[customer]
+    ids, rows = table.cells[customer], table.cells.index.to_numpy()
     table.report((ids == "") & ~np.isnan(values), customer, "This reading has no customer", "Fill it in.")
     series = {
-        name: Series(column, rows[places], times_s[places], values[places], unit)
+        name: Series(rows[places], times_s[places], values[places], unit)
         for name, places in ids.groupby(ids).indices.items()
         if name
     }
-    return Layout(series, not _REGISTER_WORDS.isdisjoint(_words(f"{title} {column}")))
+    return Layout(series, _says_register(f"{title} {column}"))
+
+
+def _says_register(text: str) -> bool:
+    return not _REGISTER_WORDS.isdisjoint(_words(text))
 
 
 def _words(text: str) -> set[str]:

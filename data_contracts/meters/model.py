@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from data_contracts.results import Floats
+from data_contracts.settings import SettingsFile
 from data_contracts.tables import Dialect
 
 MeterUnit = Literal["Wh", "kWh", "W", "kW"]
@@ -17,7 +18,7 @@ HOUR_S, DAY_S = 3_600, 86_400
 _LONGEST_TIMED_S = 2 * HOUR_S
 
 
-class MeterSettings(Dialect):
+class MeterSettings(Dialect, SettingsFile):
     """How to read a meter file. Whatever is not set is worked out from the file."""
 
     unit: MeterUnit | None = None

@@ -14,6 +14,7 @@ from data_contracts.tables import Table, read_table
 # A reading this many usual steps after the last one follows a gap; sooner, the clock merely wavered.
 _GAP_STEPS = 1.5
 _FEWEST_RISES_OF_A_REGISTER = 3
+_LEAST_SHARE_ON_TIME = 0.75
 
 
 def read_meters(
@@ -61,6 +62,11 @@ def meters_from_table(table: Table, settings: MeterSettings, digest: str = "") -
             meter = _from_intervals(one, steps_s[name] if len(one.rows) > 10 else interval_s, settings)
         if len(meter.kwh):
             meters[name] = meter
+    if not is_register and _share_on_time(layout, steps_s) < _LEAST_SHARE_ON_TIME:
+        table.warnings.append(
+            f"The readings are unevenly spaced. Each was taken to cover about {interval_s / 60:g} minutes, "
+            "and the rest is a gap. If each covers all the time since the last, export the register instead."
+        )
     if resets:
         table.warnings.append(f"A register fell {resets:,} times, as on a reset. Those intervals are gaps.")
     if not meters:
@@ -87,7 +93,8 @@ def _tidied(table: Table, layout: Layout) -> dict[str, Series]:
                 one, rows=one.rows[order], times_s=one.times_s[order], values=one.values[order]
             )
     message = "This customer already has a different reading at this time"
-    table.report(table.cells.index.isin(clashes), None, message, "Delete the wrong one.")
+    fix = "Delete the wrong one or, if the rows are for several customers, head their column customer_id."
+    table.report(table.cells.index.isin(clashes), None, message, fix)
     table.report(table.cells.index.isin(untimed), None, "This reading has no time", "Fill it in.")
     if negative:
         table.warnings.append(f"Negative readings were taken as gaps: {negative:,}.")
@@ -103,6 +110,13 @@ def _usual_step_s(times_s: Floats) -> float:
         return np.nan
     short_s = np.quantile(steps_s, 0.25, method="lower")
     return float(np.median(steps_s[(steps_s < _GAP_STEPS * short_s) & (steps_s > short_s / _GAP_STEPS)]))
+
+
+def _share_on_time(layout: Layout, steps_s: dict[str, float]) -> float:
+    on_time = [
+        np.diff(np.unique(layout.series[name].times_s)) < _GAP_STEPS * s for name, s in steps_s.items()
+    ]
+    return float(np.concatenate(on_time).mean())
 
 
 def _is_register(table: Table, series: dict[str, Series], chosen: bool | None, says_register: bool) -> bool:

@@ -130,12 +130,27 @@ def test_repeats_count_once_and_clashes_name_their_row():
         ("timestamp,meter,kwh\n2024-01-01,A,1\n", "No customer has two readings"),
         ("timestamp,meter,kwh\n2024-01-01,A,1\n2024-01-02,A,lots\n", "row 3, column kwh"),
         ("timestamp,meter,kwh\n2024-01-01,A,1\n2024-01-02,,2\n", "row 3, column meter"),
+        ("timestamp,A (Wh),A (kWh)\n2024-01-01,1,2\n2024-01-02,2,3\n", "Two columns are for this meter"),
         ("timestamp,meter,a,b\n2024-01-01,A,1,2\n2024-01-02,A,2,3\n", "which column"),
     ],
 )
 def test_bad_files_are_refused_with_the_place(text, words):
     with pytest.raises(InputError, match=words):
         read_meters(Source("meters.csv", text.encode()))
+
+
+def test_notes_totals_and_row_numbers_are_not_meters():
+    table = pd.DataFrame(
+        {"id": range(240), "007（Wh）": watts(), "Remarks": "checked", "Total (Wh)": watts()}
+    )
+    readings = read_meters(Source("wide.csv", table.to_csv().encode()))
+    assert list(readings.meters) == ["007"]
+    assert [warning.split()[1] for warning in readings.warnings] == ["Remarks", "Total"]
+
+
+def test_uneven_readings_give_a_warning():
+    kept = np.random.default_rng(0).random(240) < 0.5
+    assert "unevenly spaced" in read_meters(long_file(watts()[kept])).warnings[0]
 
 
 def test_joining_reports_who_is_left_out():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.simulated_survey import COEFFICIENTS, simulated_records, simulated_survey
-from benchmarks.validate_demand import outcomes, summarise
+from benchmarks.validate_demand import outcomes, renewvia_survey, summarise
 from data_contracts.errors import InputError
 from data_contracts.results import no_progress
 from data_contracts.survey import survey_from_records
@@ -120,6 +120,19 @@ def test_one_community_uses_the_prior_and_says_so():
     assert report.models["ridge"].unseen_community_mse is None
     assert report.unseen_community_reason
     assert any("prior" in warning for warning in trained.model.forecast(simulated_survey(11, [5])).warnings)
+
+
+def test_renewvia_answers_beat_the_intercept_in_communities_left_out(real_data):
+    survey = renewvia_survey(real_data / "renewvia-kenya" / "households_connected.csv")
+    report = train_model(survey, splits=1).report
+    log_kwh, community = (
+        np.log(survey.customers["kwh_per_day"].clip(lower=0.001)),
+        survey.customers["community"],
+    )
+    others = {name: log_kwh[community != name].mean() for name in set(community)}
+    baseline = ((log_kwh - community.map(others)) ** 2).mean()
+    assert report.models["intercept"].unseen_community_mse == pytest.approx(baseline)
+    assert report.models[report.champion].unseen_community_mse < 0.95 * baseline
 
 
 def test_row_order_changes_no_result():

@@ -160,7 +160,7 @@ def _groups_of(column: str, cell: Any) -> set[str]:
 
 
 def _indicators(question: Question, cells: NDArray[Any]) -> tuple[Floats, NDArray[np.bool_], list[str]]:
-    """A 0/1 column for each known answer. A cell with nothing but unseen answers is unknown."""
+    """A 0/1 column for each known answer. A lone unseen answer is unknown; in a list it is ignored."""
     distinct: dict[Any, int] = {}
     listed = (cells if cells.dtype == object else np.where(np.isnan(cells), np.array(None), cells)).tolist()
     codes = np.array([distinct.setdefault(cell, len(distinct)) for cell in listed])
@@ -169,7 +169,7 @@ def _indicators(question: Question, cells: NDArray[Any]) -> tuple[Floats, NDArra
     unseen: set[str] = set()
     for index, cell in enumerate(distinct):
         groups = _groups_of(question.column, cell)
-        if not groups.isdisjoint(question.answers):
+        if isinstance(cell, tuple) or not groups.isdisjoint(question.answers):
             table[index] = [answer in groups for answer in question.answers]
         if new := groups.difference(question.answers, question.as_blank):
             strange[index] = True
