@@ -52,7 +52,9 @@ HINTS: dict[str, Hint] = {
     ),
     "lights": Hint(("bulb|lights_|ampoule|lampada|bombilla",), "hour|source|exterior|kerosene|cost"),
     "months_connected": Hint(("connect", "month|period|since|duration|long"), "cost|fee|pay|would"),
-    "education": Hint(("edu_|educa|schooling|school_level|instruction|scolar|escolar|elimu",), f"{_SPEND}|cost"),
+    "education": Hint(
+        ("edu_|educa|schooling|school_level|instruction|scolar|escolar|elimu",), f"{_SPEND}|cost",
+    ),
     "bank_account": Hint(("bank|banc|banq|benki",), "power"),
     "owns_building": Hint(("own|proprie|propiet", "house_|home|building|dwelling|maison|casa"), _APPLIANCES),
     "building_type": Hint(("wall|building|construction|murs?_|house_type|dwelling",), "own|roof"),
