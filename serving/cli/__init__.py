@@ -1,5 +1,6 @@
 """The `surveyload` command. Its modules import the models inside each command, to keep `--help` quick."""
 
+import io
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -35,6 +36,8 @@ def _surveyload(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A console's code page may lack the letters of a name.
     try:
         app(arguments, prog_name="surveyload")
     except ValueError as error:

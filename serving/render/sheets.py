@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 
 import xlsxwriter
 
@@ -29,6 +30,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     """A sheet for each entry, whose first row is its header."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # So that equal content gives equal bytes.
         bold = book.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
