@@ -15,7 +15,7 @@ from data_contracts.appliances.windows import DAY_MINUTES, Window
 from data_contracts.results import Floats, Progress
 from data_contracts.streams import random_stream
 from loadgen.kernel import COPY, DAYS_AFTER, DAYS_BEFORE, NO_LIMIT, simulate
-from loadgen.usage import shared_response, shared_use, usage_records
+from loadgen.usage import expected_minutes, minute_ranges, shared_response, shared_use, usage_records
 
 EDGE_STEP_MINUTES = 15
 FACTOR_STEP = 2 ** (1 / 12)
@@ -24,6 +24,7 @@ PENALTY = (0.01 / 12) ** 2
 MOVES = (1, -1, 3, -3, 8, -8)
 MAX_ROUNDS = 300
 MAX_FITTED = 20
+_DAILY_RUNS = 10_000
 _COPIES, _DAYS, _CALENDAR_DAYS = 300, 12, 9_240
 
 # Steps away from the catalogue: in power and in use, then in each window's start, end and share.
@@ -75,11 +76,11 @@ class _Search:
         self._appliance, self._spread = appliance, spread
         self._calendar = np.resize(use, _CALENDAR_DAYS)
         self._shared = shared_use(spread, _CALENDAR_DAYS, random_stream(seed, "calibration", "days"))
-        self._copies = np.zeros(_COPIES, COPY)
+        runs = expected_minutes(appliance) / np.mean(minute_ranges(appliance)[1])
+        copies = int(np.clip(_DAILY_RUNS / max(runs, 1), 1, _COPIES))  # Many short runs average out sooner.
+        self._copies = np.zeros(copies, COPY)
         # Every trial draws the same numbers, so that two differ by their parameters and not by chance.
-        self._copies["key"] = random_stream(seed, "calibration").integers(
-            2**64, size=_COPIES, dtype=np.uint64
-        )
+        self._copies["key"] = random_stream(seed, "calibration").integers(2**64, size=copies, dtype=np.uint64)
         self._copies["units"], self._copies["customers"] = units, 1.0
         self._copies["connection"], self._copies["first_day"] = NO_LIMIT, -DAYS_BEFORE
         self._tried: dict[Steps, Floats | None] = {}
@@ -94,7 +95,7 @@ class _Search:
         use = np.sort(use).reshape(_DAYS, -1).mean(axis=1)
         use = np.pad(use, (DAYS_BEFORE, DAYS_AFTER), mode="wrap").reshape(-1, 1)
         simulate(self._copies.copy(), usages, cycles, use, np.empty(0), 60, load_kw, np.zeros(1, np.int64))
-        return np.asarray(load_kw.reshape(_DAYS, 24).mean(axis=0) / _COPIES)
+        return np.asarray(load_kw.reshape(_DAYS, 24).mean(axis=0) / len(self._copies))
 
     def _day_kw(self, steps: Steps) -> Floats | None:
         hours = (0, *steps[1:])  # Power only scales the day.

@@ -108,7 +108,7 @@ def expected_minutes(appliance: Appliance) -> float:
     under_cap, means = np.ones(1), []
     for _ in range(appliance.runs_per_day[1] + 1):
         means.append(cap - under_cap @ (cap - np.arange(len(under_cap))))
-        under_cap = np.convolve(under_cap, one_run)[:cap] if under_cap.any() else under_cap
+        under_cap = np.convolve(under_cap, one_run)[:cap] if under_cap.sum() > 1e-12 else under_cap
     return float(np.mean(means[appliance.runs_per_day[0] :]))
 
 

@@ -153,7 +153,11 @@ def _holding(
         values |= _TIMING | {"run_minutes": values.get("run_minutes") if "runs_per_day" in timing else None}
     values |= timing | {field: cells[field] for field in _PLAIN_FIELDS if field in cells}
     if "windows" in cells:
-        values |= {"windows": _listed(cells["windows"]), "window_shares": None}
+        values |= {
+            "windows": _listed(cells["windows"]),
+            "window_shares": None,
+            "shift_minutes": cells.get("shift_minutes", 0),
+        }
     if cycle := {
         key: cells[f"cycle_{key}"] for key in ("on_minutes", "off_minutes") if f"cycle_{key}" in cells
     }:

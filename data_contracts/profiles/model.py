@@ -42,6 +42,7 @@ class Profile:
     meters: int = 1
     sum_of_peaks_kw: float | None = None  # Of the separate meters, where there are several.
     warnings: tuple[str, ...] = ()
+    unit_assumed: bool = False
 
     def totals(self, step_minutes: float) -> tuple[Floats, Floats]:
         """Energy in kW-minutes, and minutes measured, in other steps over whole days from midnight."""

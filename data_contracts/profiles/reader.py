@@ -10,7 +10,7 @@ from data_contracts.meters import MeterReadings
 from data_contracts.meters.layout import CUSTOMER_HEADERS, TIME_HEADERS
 from data_contracts.meters.reader import meters_from_table
 from data_contracts.profiles.model import Profile, ProfileSettings
-from data_contracts.profiles.undated import is_time_column, is_undated, read_undated
+from data_contracts.profiles.undated import is_homer, is_time_column, is_undated, read_undated
 from data_contracts.source import SourceLike, open_source
 from data_contracts.tables import Table, fold, read_table
 
@@ -42,7 +42,9 @@ def read_profile(
         message = "The readings are too large, or cover too long a time, to be a load"
         raise InputError(Problem(message, "Check the unit, the dates and the step.", file=source.name))
     profile = _added_up(source.name, _chosen(source.name, load_kw, meters), step_minutes, settings)
-    return replace(profile, warnings=(*warnings, *profile.warnings))
+    return replace(
+        profile, warnings=(*warnings, *profile.warnings), unit_assumed=is_homer(table) and not settings.unit
+    )
 
 
 def _keep_columns(table: Table, chosen: tuple[str, ...]) -> tuple[Table, tuple[str, ...]]:
@@ -99,7 +101,7 @@ def _added_up(name: str, load_kw: pd.DataFrame, step_minutes: float, settings: P
         days <= pd.Timestamp(settings.last_day or days[-1])
     )
     if not (usable := np.flatnonzero(known & wanted)).size:
-        fix = f"Check the days chosen: the file runs from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
+        fix = f"Check what you chose: the file runs from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}."
         raise InputError(Problem("There are no readings to use", fix, file=name))
     rows = slice(usable[0], usable[-1] + 1)
     load_kw, connected, known = load_kw.iloc[rows], connected.iloc[rows], known.iloc[rows]

@@ -11,6 +11,7 @@ from data_contracts.tables.dates import parse_stamps
 # A year with this many hours, to date the rows by.
 _YEARS = {8760: 2025, 8784: 2024}
 _COUNTER_WORDS = {"hour", "hours", "minute", "minutes", "step", "index", "time", "row", "t"}
+_CALENDAR_WORDS = {"year", "month", "day", "weekday", "hour", "minute", "index"}
 _DATE_WORDS = {"timestamp", "date", "datetime"}
 _CLOCK = r"(\d{1,2}):(\d\d)(?::\d\d)?"
 
@@ -23,19 +24,43 @@ def is_time_column(table: Table, header: str) -> bool:
     return _has_dates(table, header) or not _COUNTER_WORDS.isdisjoint(fold(header).split("_"))
 
 
+def is_homer(table: Table) -> bool:
+    """Whether it is one bare column, a year long. A blank line in it is a gap."""
+    rows = table.cells.index
+    bare = table.header_row is None and len(table.headers) == 1
+    return bare and bool(_year_hours(len(rows)) or _year_hours(rows[-1] - rows[0] + 1))
+
+
+def _sorted_columns(table: Table) -> tuple[list[str], float, float | None]:
+    """The columns of load, and the first minute and step that another column states."""
+    columns, first_minute, step = table.headers, 0.0, None
+    time = next((column for column in columns if is_time_column(table, column)), columns[0])
+    if len(columns) > 1 and not _unit_in(time) and (counter := _counter(table, time)):
+        columns, (first_minute, step) = [column for column in columns if column != time], counter
+    loads = [column for column in columns if _unit_in(column)]
+    loads = loads or [column for column in columns if fold(column) not in _CALENDAR_WORDS] or columns
+    if unused := [column for column in columns if column not in loads]:
+        table.warnings.append(f"These columns are not read as load: {', '.join(unused)}.")
+    return loads, first_minute, step
+
+
 def read_undated(table: Table, settings: ProfileSettings) -> tuple[pd.DataFrame, float]:
     """Power in kW from 1 January, and the step in minutes."""
-    columns, first_minute, stated_step = table.headers, 0.0, None
-    if len(columns) > 1 and (counter := _counter(table, columns[0])):
-        columns, (first_minute, stated_step) = columns[1:], counter
-    values = pd.DataFrame({column: table.numbers(column, minimum=0) for column in columns})
+    columns, first_minute, stated_step = _sorted_columns(table)
+    title = " ".join(cell for row in table.preamble for cell in row)
+    homer_unit = "kW" if is_homer(table) else None
+    units = [settings.unit or _unit_in(column) or _unit_in(title) or homer_unit for column in columns]
+    values = pd.DataFrame(
+        {
+            column: table.numbers(column, minimum=0, units=[unit] if unit else [])
+            for column, unit in zip(columns, units, strict=True)
+        }
+    )
     table.raise_problems()
 
-    # A blank line is a gap: closing it up would move every later hour.
-    rows = table.cells.index - table.cells.index[0]
-    whole = rows[-1] + 1
-    if len(columns) == len(table.headers) == 1 and _year_hours(whole) and not _year_hours(len(rows)):
-        values = values.set_axis(rows).reindex(range(whole))
+    if homer_unit and not _year_hours(len(values)):  # Closing up blank lines would move every later hour.
+        rows = table.cells.index - table.cells.index[0]
+        values = values.set_axis(rows).reindex(range(rows[-1] + 1))
     hours = _year_hours(len(values))
     step = settings.step_minutes or stated_step or (hours and 60 * hours / len(values))
     step = step or (60 if len(values) == 24 else None)
@@ -43,12 +68,10 @@ def read_undated(table: Table, settings: ProfileSettings) -> tuple[pd.DataFrame,
         message = f"The file has no times, and its {len(values):,} rows are not a whole year"
         table.refuse(message, "Add a timestamp column" + table.setting("step_minutes", "MINUTES"))
 
-    is_homer = hours and table.header_row is None and len(table.headers) == 1
-    units = [settings.unit or _unit(table, column) or ("kW" if is_homer else None) for column in columns]
     if None in units:
         fix = "Name it in a header, as in load (kW)" + table.setting("unit", "W", "kW", "Wh", "kWh")
         table.refuse("The file does not say what unit its readings are in", fix)
-    elif is_homer and not settings.unit:
+    elif homer_unit and not settings.unit:
         table.warnings.append(
             f"This is read as HOMER's file, in kW. If it is not, add a header{table.setting('unit', 'UNIT')}"
         )
@@ -106,8 +129,6 @@ def _counter(table: Table, column: str) -> tuple[float, float | None] | None:
     return (0.0 if numbers[0] == step else float(numbers[0]) * unit_minutes), step * unit_minutes
 
 
-def _unit(table: Table, column: str) -> MeterUnit | None:
-    for text in (column, " ".join(cell for row in table.preamble for cell in row)):
-        if len(units := {UNITS[word] for word in fold(text).split("_") if word in UNITS}) == 1:
-            return units.pop()
-    return None
+def _unit_in(text: str) -> MeterUnit | None:
+    units = {UNITS[word] for word in fold(text).split("_") if word in UNITS}
+    return units.pop() if len(units) == 1 else None

@@ -164,24 +164,16 @@ def compare(
 ) -> None:
     """Compare an estimated load profile with a measured one.
 
-    The options that choose days, columns and a sheet apply to MEASURED. --unit does too, and to
-    ESTIMATED if that names no unit.
+    The options that choose days, columns and a sheet apply to MEASURED. --unit applies to a file that
+    names none.
     """
-    from data_contracts.errors import InputError
     from loadgen.metrics import Ratings, compare_profiles
     from serving.render.load_tables import print_comparison
     from serving.render.terminal import print_json, warn
 
     ratings = shared.given(Ratings, capacity_kw=capacity_kw, installed_kw=installed_kw)
-    first = shared.open_profile(
-        measured, read, unit=unit, sheet=sheet, columns=columns, first_day=first_day, last_day=last_day
-    )
-    try:
-        second = shared.open_profile(estimated, read_estimated, "--read-estimated")
-    except InputError:
-        if unit is None:
-            raise
-        second = shared.open_profile(estimated, read_estimated, "--read-estimated", unit=unit)
+    chosen = {"sheet": sheet, "columns": columns, "first_day": first_day, "last_day": last_day}
+    first, second = shared.open_pair(measured, estimated, unit, read, read_estimated, **chosen)
     result = compare_profiles(first, second, ratings)
     warn(result.warnings)
     if chart:

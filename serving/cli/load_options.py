@@ -1,6 +1,8 @@
 """Options that the load commands share, and opening the files that they name."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -85,6 +87,32 @@ def open_profile(path: Path, read: list[str] | None, flag: str = "--read", **opt
     chosen = {key: value for key, value in options.items() if value}
     settings = given(ProfileSettings, **(chosen | _pairs(read or [], f"{flag} day_first=true")))
     return read_profile(path, settings, how_to_set=f"pass {flag} {{key}}={{value}}")
+
+
+def open_pair(
+    measured: Path, estimated: Path, unit: str | None, read: list[str] | None,
+    read_estimated: list[str] | None, **chosen: Any,
+) -> "tuple[Profile, Profile]":  # fmt: skip
+    """`unit` must not override what one file says because the other says nothing."""
+    from data_contracts.errors import InputError
+
+    def attempt(reader: "Callable[[], Profile]") -> "Profile | None":
+        try:
+            return reader()
+        except InputError:
+            if unit is None:
+                raise
+            return None
+
+    read_first = partial(open_profile, measured, read, **chosen)
+    read_second = partial(open_profile, estimated, read_estimated, "--read-estimated")
+    first, second = attempt(read_first), attempt(read_second)
+    # A HOMER file stays in kW where the measured file is the one that needs the unit.
+    if second is None or (unit and second.unit_assumed and first):
+        second = read_second(unit=unit)
+    if first is None or (unit and first.unit_assumed):
+        first = read_first(unit=unit)
+    return first, second
 
 
 def open_project(

@@ -20,7 +20,7 @@ from data_contracts.settings import Settings, validate_settings
 from data_contracts.source import Source
 from data_contracts.survey import Survey
 from loadgen.answers import rule_warnings, survey_village, typical_village
-from loadgen.generator import Load
+from loadgen.generator import Generator, Load
 from loadgen.summary import LoadSummary, generate_load, settled_kwh_per_day
 from training import DemandModel, Forecast, WealthGroups, fit_groups
 
@@ -172,23 +172,24 @@ def survey_load(
 ) -> GeneratedLoad:
     """A survey's load. On the forecast basis, each community's settled year is scaled to its forecast."""
     villages = survey_villages(survey, project, model.groups, catalogue, community=community, seed=run.seed)
+    # Communities that are added up each keep the diversity that they have alone.
+    simulated = min(project.load.max_simulated_customers * len(villages), MAX_SIMULATED_CUSTOMERS)
+    settings = project.load.model_copy(update={"max_simulated_customers": simulated})
+    key, village, scale = ", ".join(villages), joined_village(villages), 1.0
+    Generator(village, settings, LoadRun(realisations=1))  # Refuses too much work before any is done.
     forecast = model.forecast(survey, months_connected=project.months_connected)
     energies = []
-    for done, (name, village) in enumerate(villages.items()):
+    for done, (name, own) in enumerate(villages.items()):
         progress("Adding up appliances", done, len(villages))
         energy = CommunityEnergy(
             community=name,
-            customers=round(village.customers),
-            appliance_kwh_per_day=settled_kwh_per_day(village, project.load, run, name),
+            customers=round(own.customers),
+            appliance_kwh_per_day=settled_kwh_per_day(own, project.load, run, name),
             forecast_kwh_per_day=forecast.communities[name].kwh_per_day,
         )
         energies.append(energy)
     warnings = [*survey.warnings, *forecast.warnings, *_community_warnings(energies, forecast)]
 
-    # Communities that are added up each keep the diversity that they have alone.
-    simulated = min(project.load.max_simulated_customers * len(villages), MAX_SIMULATED_CUSTOMERS)
-    settings = project.load.model_copy(update={"max_simulated_customers": simulated})
-    key, village, scale = ", ".join(villages), joined_village(villages), 1.0
     scaled = [energy for energy in energies if energy.appliance_kwh_per_day]
     follows_forecast = project.demand_basis == "forecast" and bool(scaled)
     if follows_forecast:

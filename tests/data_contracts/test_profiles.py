@@ -76,6 +76,8 @@ def test_a_blank_line_in_a_homer_file_is_a_gap_that_moves_nothing():
         lines(["hour,kW", *(f"{hour},{kw}" for hour, kw in enumerate(DAY))]),
         lines(["Hour,kW", *(f"{hour},{kw}" for hour, kw in enumerate(DAY, 1))]),
         lines(["time,kW", *(f"{hour:02}:00,{kw}" for hour, kw in enumerate(DAY))]),
+        lines(["kW,remarks,hour", *(f"{kw} kW,ok,{hour}" for hour, kw in enumerate(DAY))]),
+        lines(["month,day,hour,kW", *(f"1,1,{hour},{kw}" for hour, kw in enumerate(DAY))]),
         lines([",load_kw", *(f"{hour},{kw}" for hour, kw in enumerate(DAY))]),
         lines(["timestamp,kW", *(f"{1735689600 + 3600 * hour},{kw}" for hour, kw in enumerate(DAY))]),
     ],

@@ -113,3 +113,12 @@ def test_bad_input_exits_2_with_a_fix(cli, folder, arguments, message):
     assert (run.code, run.out) == (2, "")
     assert message in run.err
     assert (folder / "survey.csv").read_text() == SURVEY
+
+
+@pytest.mark.parametrize("files", [("kw.csv", "w.csv"), ("w.csv", "kw.csv"), ("w.csv", "homer.txt")])
+def test_a_unit_given_to_compare_is_for_the_file_that_names_none(cli, folder, files):
+    (folder / "kw.csv").write_text("kW\n" + "2\n" * 24)
+    (folder / "w.csv").write_text("load\n" + "2000\n" * 24)
+    (folder / "homer.txt").write_text("2\n" * 8760)
+    result = cli("compare", *files, "--unit", "W", "--json").json
+    assert (result["measured"]["mean_kw"], result["estimated"]["mean_kw"]) == pytest.approx((2, 2))
