@@ -14,7 +14,8 @@ FITTED_TO = ("diesel", "solar")
 CAPEX_USD = {"diesel": 432_069, "hybrid-small": 607_909, "hybrid-large": 790_429, "solar": 1_297_349}
 
 
-def run_of(name: str, *fitted: float, linked: bool = False, seed: int = 0) -> ScenarioRun:
+def run_of(name: str, *fitted: float, linked: float = 0, seed: int = 0) -> ScenarioRun:
+    """`linked` times the diesel share is the share of the tariff that follows fuel."""
     data = tomllib.loads(rwanda.scenario_text(name, *fitted))
     data["loads"][0]["fuel_linked_share"] = rwanda.CASES[name].diesel_share * linked
     return ScenarioRun(Scenario(**data), deterministic=True, seed=seed)
@@ -44,10 +45,18 @@ def main() -> None:
             f"diesel share {outcome.diesel_share.p50:.3f} ({published.diesel_share}); "
             f"{outcome.loads[0].served_kwh_per_day.p50:.0f} kWh a day, {outcome.unmet_share.p50:.1%} unmet"
         )
-        for linked in (False, True) if published.diesel_share else (False,):
-            rows = analyse_sensitivity(run_of(name, linked=linked)).tornado[:6]
-            swings = ", ".join(f"{row.input} {row.npv_swing_usd / 1000:.0f}" for row in rows)
-            print(f"  NPV swings, thousand USD, {'linked' if linked else 'fixed'} tariff: {swings}")
+        rows = analyse_sensitivity(run_of(name)).tornado[:6]
+        print(
+            "  NPV swings, thousand USD: "
+            + ", ".join(f"{row.input} {row.npv_swing_usd / 1000:.0f}" for row in rows)
+        )
+        for linked in (0, 1, 0.5) if published.diesel_share else ():
+            found = analyse_sensitivity(run_of(name, linked=linked))
+            fuel = next(row for row in found.tornado if row.input == "fuel_price")
+            low, high = (
+                (end.equity_npv_usd - found.baseline.equity_npv_usd) / 1000 for end in (fuel.low, fuel.high)
+            )
+            print(f"  Linked by {linked} of the diesel share: cheap fuel {low:+.0f}, dear fuel {high:+.0f}")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from simulator.components.pv import pv_curve
 from simulator.draws import LOAD_SHAPE, TEMPERATURE, Draws
 from simulator.engine import layout
 from simulator.engine.dispatch import run_block
-from simulator.engine.lanes import Records, pack, unpack
+from simulator.engine.lanes import LANES, Records, pack, unpack
 
 # Constant elasticity would send demand to infinity as a price nears zero.
 LEAST_PRICE_RATIO = 0.05
@@ -94,13 +94,14 @@ def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = Fa
         months=pack(layout.MONTH, rows, (case.months,), pv_net_kwp=designs.pv_kwp * pv_kept),
         load_months=pack(layout.LOAD_MONTH, rows, (case.months, len(loads)), level=level[:, order]),
         generator_months=pack(layout.GENERATOR_MONTH, rows, (case.months, len(ratings_kw))),
-        trace=pack(layout.TRACE, rows, (case.scenario.years * HOURS_IN_YEAR * trace,)),
+        trace=np.zeros((-(-rows // LANES), case.scenario.years * HOURS_IN_YEAR * trace), layout.TRACE),
     )
     rules, weather = _rules(draws), _pack_weather(case.weather)
     profiles_kw = np.ascontiguousarray(case.loads_kw[:, order], np.float32)
     prices = np.column_stack([loads[index].price_factors() for index in order]).astype(np.float32)
-    for block in zip(*records, strict=True):
-        run_block(layout.Block(*block), rules, weather, profiles_kw, prices)
+    if trace or profiles_kw.any() or designs.battery_kwh.any():  # Else every total is zero.
+        for block in zip(*records, strict=True):
+            run_block(layout.Block(*block), rules, weather, profiles_kw, prices)
 
     def by_load(name: str) -> Floats:
         return np.maximum(unpack(records.load_months, name, rows)[:, np.argsort(order)], 0)
@@ -118,7 +119,7 @@ def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = Fa
         generator_hours=hours,
         fuel_litres=idle_litres + draws["diesel.litres_per_kwh"] * diesel_kwh,
         battery_wear=unpack(records.months, "wear", rows) * (designs.battery_kwh > 0),
-        hourly={name: records.trace[name][0, :, 0].astype(float) for name in layout.TRACE.names or ()},
+        hourly={name: records.trace[name][0].astype(float) for name in layout.TRACE.names or ()},
     )
 
 

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from data_contracts.distributions import Distribution, Share, Uncertain, Within, Years
+from data_contracts.scenario.lists import Items
 from data_contracts.settings import Settings
 
 MAX_GENERATORS = 32
 
 Dispatch = Literal["battery_first", "cycle_charging", "load_following"]
 Size = Annotated[float, Field(ge=0, le=1e7)]
-Generators = Annotated[tuple[Annotated[float, Field(ge=0.01, le=1e6)], ...], Field(max_length=MAX_GENERATORS)]
+Generators = Annotated[tuple[Annotated[float, Field(ge=0.01, le=1e6)], ...], Items(0, MAX_GENERATORS)]
 
 
 class Design(Settings):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from data_contracts.distributions import Distribution, Money, Share, Uncertain, Within, median_of
 from data_contracts.results import Floats
+from data_contracts.scenario.lists import Items
 from data_contracts.settings import Settings
 from data_contracts.year import HOURS_IN_YEAR
 
@@ -14,7 +15,7 @@ MAX_LOADS = 16
 MAX_LOAD_KW = 1e6
 
 Power = Annotated[float, Field(ge=0, le=MAX_LOAD_KW)]
-Day = Annotated[tuple[Power, ...], Field(min_length=24, max_length=24)]
+Day = Annotated[tuple[Power, ...], Items(24, 24)]
 
 
 class TariffPeriod(Settings):
@@ -44,9 +45,9 @@ class Load(Settings):
     """1 is served first and shed last. Equals go in the order written."""
     profile_kw: Day | None = None
     """Mean demand in each of 24 hours from midnight, for every day."""
-    monthly_profiles_kw: Annotated[tuple[Day, ...], Field(min_length=12, max_length=12)] | None = None
+    monthly_profiles_kw: Annotated[tuple[Day, ...], Items(12, 12)] | None = None
     """Such a day for each month."""
-    hourly_kw: tuple[Power, ...] | None = Field(None, min_length=HOURS_IN_YEAR, max_length=HOURS_IN_YEAR + 24)
+    hourly_kw: Annotated[tuple[Power, ...], Items(HOURS_IN_YEAR, HOURS_IN_YEAR + 24)] | None = None
     """Every hour of a year. A leap year loses 29 February."""
     file: str | None = Field(None, min_length=1, max_length=1000)
     """A load profile of a year or more: HOMER's one kW a line, or a table with times."""
@@ -54,7 +55,7 @@ class Load(Settings):
     """Multiplies the profile."""
     tariff_per_kwh: Money = 0
     """The energy price, constant in real terms."""
-    time_of_use: tuple[TariffPeriod, ...] = Field((), max_length=24)
+    time_of_use: Annotated[tuple[TariffPeriod, ...], Items(0, 24)] = ()
     """Periods of the day with another price."""
     fuel_linked_share: float = Field(0, ge=0, le=1)
     """The share of the tariff that moves with the previous year's mean fuel price."""

@@ -1,10 +1,11 @@
 """A scenario's tables, put together."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from data_contracts.scenario.equipment import Battery, Design, Diesel, Inverter, Network, Pv, WeatherError
+from data_contracts.scenario.lists import Items
 from data_contracts.scenario.loads import MAX_LOADS, Demand, Load
 from data_contracts.scenario.money import Costs, Economy, Finance, Fuel, Subsidies
 from data_contracts.scenario.sizing import Sizing
@@ -53,7 +54,7 @@ class Scenario(SystemSettings, SettingsFile):
     """Location and weather."""
     design: Design = Design()
     """What is built. `size` finds one."""
-    loads: tuple[Load, ...] = Field(min_length=1, max_length=MAX_LOADS)
+    loads: Annotated[tuple[Load, ...], Items(1, MAX_LOADS)]
     """One [[loads]] table for each."""
     demand: Demand = Demand()
     """Uncertainty, growth and elasticity of all loads."""

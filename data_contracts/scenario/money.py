@@ -26,17 +26,17 @@ class Costs(Settings):
     """Between the defaults of Offgridplanner and the CP Nigeria toolbox."""
     generator_usd_each: Money = 1000
     """Housing, tank and controls, whatever the size. An assumption."""
-    network_usd_per_customer: Money = 210
-    """Lines and connection. With the meter, ESMAP's 250."""
+    network_usd_per_customer: Money = Distribution(distribution="lognormal", median=210, log_sd=0.35)
+    """Lines and connection. With the meter, ESMAP's 250. The spread is an assumption."""
     meter_usd_per_customer: Money = 40
     """Williams, Table 8-1."""
-    development_usd_per_kwp: Money = 330
-    """Installation, development, logistics and contingency, paid once (CP Nigeria toolbox)."""
+    development_usd_per_kwp: Money = Distribution(distribution="lognormal", median=330, log_sd=0.35)
+    """Installation, development, logistics and contingency (CP Nigeria toolbox). The spread is assumed."""
     development_usd: Money = 0
     """Any further sum that is paid once, whatever the design."""
-    fixed_usd_per_month: Money = 50
+    fixed_usd_per_month: Money = Distribution(distribution="lognormal", median=50, log_sd=0.5)
     """Running the site, whatever its size. An assumption."""
-    customer_usd_per_month: Money = 0.5
+    customer_usd_per_month: Money = Distribution(distribution="lognormal", median=0.5, log_sd=0.5)
     """Billing and serving each customer. An assumption."""
     pv_upkeep_usd_per_kwp_year: Money = 8.8
     """Offgridplanner's default."""

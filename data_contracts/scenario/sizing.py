@@ -1,17 +1,18 @@
 """What a design must meet, and which designs may be tried."""
 
 from math import prod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from data_contracts.scenario.equipment import Dispatch, Generators, Size
+from data_contracts.scenario.lists import Items
 from data_contracts.settings import Settings
 
 MAX_LISTED_DESIGNS = 5000
 
 Objective = Literal["cost", "median_npv", "downside_npv"]
-Sizes = Annotated[tuple[Size, ...], Field(min_length=1, max_length=200)]
+Sizes = Annotated[tuple[Size, ...], Items(1, 200)]
 
 
 class SizingRules(Settings):
@@ -25,9 +26,9 @@ class SizingRules(Settings):
     """How many generators the search may use. 0 allows solar only."""
     smallest_generator_kw: float = Field(5, ge=0.1, le=1e5)
     """The smallest diesel set that can be bought. An assumption."""
-    dispatch: tuple[Dispatch, ...] = Field(
-        ("battery_first", "cycle_charging", "load_following"), min_length=1, max_length=3
-    )
+    smallest_inverter_kw: float = Field(1, ge=0, le=1e5)
+    """Hourly means hide short peaks, and one iron would trip a smaller inverter. An assumption."""
+    dispatch: Annotated[tuple[Dispatch, ...], Items(1, 3)] = get_args(Dispatch)
     """The rules to try."""
     pv_kwp: Sizes | None = None
     """The arrays to choose from."""
@@ -35,7 +36,7 @@ class SizingRules(Settings):
     """The batteries to choose from."""
     inverter_kw: Sizes | None = None
     """The inverters to choose from."""
-    generators_kw: tuple[Generators, ...] | None = Field(None, min_length=1, max_length=8)
+    generators_kw: Annotated[tuple[Generators, ...], Items(1, 8)] | None = None
     """The sets of generators to choose from, such as [[], [30], [20, 10]]."""
 
     @model_validator(mode="after")

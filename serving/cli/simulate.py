@@ -48,7 +48,7 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Simulate one mini-grid's hours and finances: NPV, debt cover and cost of energy, with their risk."""
-    from serving.render.simulation import check_ending, show
+    from serving.render.simulation import CHART_ENDINGS, check_ending, show
     from serving.render.terminal import progress_bar, tell
     from serving.usecases import simulation
     from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
@@ -56,6 +56,7 @@ def simulate(
 
     check_ending(cash_flow, ".xlsx")
     check_ending(dispatch, ".csv")
+    check_ending(chart, *CHART_ENDINGS)
     with progress_bar() as progress:
         options = {
             "samples": samples,
@@ -90,10 +91,11 @@ def tariff(
     as_json: AsJson = False,
 ) -> None:
     """Find the price per kWh at which equity NPV is zero."""
-    from serving.render.simulation import show
+    from serving.render.simulation import CHART_ENDINGS, check_ending, show
     from serving.render.terminal import progress_bar
     from serving.usecases.simulation import ScenarioRun, break_even_tariff
 
+    check_ending(chart, *CHART_ENDINGS)
     with progress_bar() as progress:
         options = {
             "samples": samples or 1,
@@ -128,10 +130,11 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """Choose PV, battery, inverter, generators and dispatch rule. Every design faces the same samples."""
-    from serving.render.simulation import show
+    from serving.render.simulation import CHART_ENDINGS, check_ending, show
     from serving.render.terminal import progress_bar
     from serving.usecases import simulation
 
+    check_ending(chart, *CHART_ENDINGS)
     with progress_bar() as progress:
         options = {
             "samples": samples,
@@ -161,10 +164,11 @@ def sensitivity(
     as_json: AsJson = False,
 ) -> None:
     """Rank the uncertain inputs by their effect on NPV and debt cover."""
-    from serving.render.simulation import show
+    from serving.render.simulation import CHART_ENDINGS, check_ending, show
     from serving.render.terminal import progress_bar
     from serving.usecases.simulation import ScenarioRun, analyse_sensitivity
 
+    check_ending(chart, *CHART_ENDINGS)
     with progress_bar() as progress:
         options = {"samples": samples, "seed": seed, "threads": _cores(threads)}
         result = analyse_sensitivity(

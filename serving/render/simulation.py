@@ -15,13 +15,16 @@ OBJECTIVES = {
     "median_npv": "highest median NPV",
     "downside_npv": "highest downside NPV",
 }
+CHART_ENDINGS = (".png", ".svg", ".pdf")
 _DESIGNS_PRINTED = 15
 _ABSENT = "-"
 
 
-def check_ending(path: Path | None, ending: str) -> None:
-    if path and path.suffix.lower() != ending:
-        raise InputError(Problem("The name does not fit this export", f"End it in {ending}.", file=str(path)))
+def check_ending(path: Path | None, *endings: str) -> None:
+    """Refuse a name before the work is done, not after."""
+    if path and path.suffix.lower() not in endings:
+        fix = f"End it in {' or '.join(endings)}."
+        raise InputError(Problem("The name does not fit the kind of file", fix, file=str(path)))
 
 
 def show(result: AnyResult, chart: Path | None, as_json: bool) -> None:

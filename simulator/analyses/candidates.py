@@ -9,6 +9,7 @@ from data_contracts.distributions import median_of
 from data_contracts.results import Floats
 from data_contracts.scenario.equipment import Dispatch
 from simulator.case import DISPATCH_RULES, Case, Designs
+from simulator.operation import LEAST_PRICE_RATIO
 
 # How a fleet's rating is split. Unequal sets cover more levels of load than equal ones.
 FLEET_SPLITS = ((1.0,), (2 / 3, 1 / 3), (4 / 7, 2 / 7, 1 / 7))
@@ -31,13 +32,7 @@ class DesignSpace:
     def __init__(self, case: Case) -> None:
         scenario = case.scenario
         self.rules = rules = scenario.sizing
-        supplied = [
-            median_of(load.scale)
-            * (1 + median_of(load.technical_losses) + median_of(load.non_technical_losses))
-            for load in scenario.loads
-        ]
-        growth = max(1 + median_of(scenario.demand.growth_per_year), 1) ** (scenario.years - 1)
-        load_kw = (case.loads_kw * supplied).sum(axis=1) * median_of(scenario.demand.level) * growth
+        load_kw = _expected_load_kw(case)
         daily_kwh, peak_kw = 24 * load_kw.mean(), max(np.quantile(load_kw, 0.995), load_kw.mean())
         sun_hours = max(24 * case.weather.plane_kw_per_m2.mean(), 0.5)
         usable = 1 - scenario.battery.min_charge
@@ -57,7 +52,7 @@ class DesignSpace:
     def listed_points(self) -> Floats | None:
         """Every point, where nothing is left to search."""
         if not (all(self.lists) and self.rules.generators_kw):
-            return None
+            return None if self.typical.any() else np.zeros((1, 4))
         sizes = np.array(list(product(*(choices or () for choices in self.lists), [0.0])))
         return np.asarray(sizes / np.maximum(self.typical, 1e-12))
 
@@ -71,6 +66,8 @@ class DesignSpace:
                 sizes[:, index] = (
                     _nearest(wanted[:, index], choices) if choices else _rounded(wanted[:, index])
                 )
+            if not self.rules.inverter_kw:
+                sizes[:, INVERTER] = np.maximum(sizes[:, INVERTER], self.rules.smallest_inverter_kw)
             sizes[sizes[:, INVERTER] == 0, :INVERTER] = 0
             sizes[~sizes[:, :INVERTER].any(axis=1), INVERTER] = 0
         sizes[:, 3] = DISPATCH_RULES.index(family.dispatch)
@@ -81,6 +78,20 @@ class DesignSpace:
             )
         sizes[:, 4 : 4 + len(family.generators)] = ratings_kw
         return sizes
+
+
+def _expected_load_kw(case: Case) -> Floats:
+    """Roughly: at median inputs, with losses, in the year of highest demand."""
+    demand, factors = case.scenario.demand, []
+    for load in case.scenario.loads:
+        price_ratio = median_of(load.tariff_per_kwh) / (load.assumed_tariff_per_kwh or 1)
+        elasticity = median_of(demand.price_elasticity) if load.assumed_tariff_per_kwh else 0
+        losses = median_of(load.technical_losses) + median_of(load.non_technical_losses)
+        factors.append(
+            median_of(load.scale) * (1 + losses) * max(price_ratio, LEAST_PRICE_RATIO) ** elasticity
+        )
+    growth = max(1 + median_of(demand.growth_per_year), 1) ** (case.scenario.years - 1)
+    return np.asarray((case.loads_kw * factors).sum(axis=1) * median_of(demand.level) * growth)
 
 
 def as_designs(sizes: Floats) -> Designs:

@@ -13,13 +13,13 @@ from data_contracts.results import Floats, Ints
 from simulator.analyses.candidates import DesignSpace, Family, as_designs
 from simulator.case import Designs
 
-ROUNDS = 13
-CONTINUED_FAMILIES = 3
-FIRST_ROUND, LATER_ROUNDS, ELITE = 96, 48, 10
+ROUNDS = 18
+CONTINUED_FAMILIES, CONTINUED_ROUNDS = 2, range(4, 11)
+FIRST_ROUND, LATER_ROUNDS, ELITE = 96, 64, 12
 FIRST_REACH = np.array([2.6, 2.2, 1.5, 1.4])  # In typical sizes of PV, battery, inverter and fleet.
-WIDENING = 1.35  # Without it the search closes in before it has arrived.
+WIDENING = (0.7, 4.0)  # Steps of mixed lengths: with short ones only, the search closes in before it arrives.
 # After each round, how far behind the leader a family may be, as a share of the leader's yearly cost.
-ALLOWED_LAG = (1.0, 0.3, 0.15, 0.08, 0.05, 0.03, 0.02, 0.015, 0.01)
+ALLOWED_LAG = (1.0, 0.3, 0.2, 0.12, 0.08, 0.05, 0.03, 0.02, 0.015, 0.01, 0.005)
 
 Figures = dict[str, Floats]
 """For each design: `excess` over the limits, `loss` to minimise, `yearly_usd` as its scale, and any more."""
@@ -83,16 +83,20 @@ class Search:
         self._try({family: points[0] * scales for family, (points, _) in scout.elites.items()})
         leaders = np.array([places[0] for _, places in self.elites.values()])
         families = [list(self.elites)[index] for index in self.tried.order(leaders)[:CONTINUED_FAMILIES]]
-        self._narrow(families, range(2, ROUNDS - 2))
+        self._narrow(families, CONTINUED_ROUNDS)
 
     def _narrow(self, families: list[Family], rounds: range) -> None:
         for number in rounds:
             lag = ALLOWED_LAG[min(number, len(ALLOWED_LAG) - 1)]
             families = [family for family in families if number < 2 or self._in_the_running(family, lag)]
-            if families:
-                self._try(
-                    {family: _propose(self.elites[family][0], self._rng, number) for family in families}
-                )
+            if not families:
+                return
+            # Families often peak near one another, so each also tries the others' best points.
+            borrowed = np.array([self.elites[family][0][0] for family in families])[: LATER_ROUNDS // 4]
+            own = {family: _propose(self.elites[family][0], self._rng, number) for family in families}
+            self._try(
+                {family: np.vstack([borrowed, points[len(borrowed) :]]) for family, points in own.items()}
+            )
 
     def _try(self, proposals: dict[Family, Floats]) -> None:
         sizes = np.vstack([self.space.sizes(family, points) for family, points in proposals.items()])
@@ -117,4 +121,6 @@ def _propose(elite: Floats, rng: np.random.Generator, round_number: int) -> Floa
     # Random mixes of the elite's offsets have the elite's covariance.
     moves = rng.standard_normal((LATER_ROUNDS, len(elite))) @ (np.sqrt(weights)[:, None] * (elite - centre))
     jitter = 0.15 * 0.75**round_number * (centre + 0.1) * rng.standard_normal(moves.shape)
-    return np.asarray(np.maximum(centre + WIDENING * moves + jitter, 0))
+    return np.asarray(
+        np.maximum(centre + np.geomspace(*WIDENING, LATER_ROUNDS)[::-1, None] * moves + jitter, 0)
+    )

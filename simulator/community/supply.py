@@ -72,8 +72,8 @@ def supply_community(
         NOTABLE_UNMET_SHARE, 2 * settings.sizing.max_unmet_share
     ):
         warnings.append(
-            f"The design fits the mean forecast. In one future in 20, {high:.0%} or more of demand goes unmet; "
-            "the costs do not include enlarging the system."
+            f"The design fits the mean forecast. In one future in 20, {high:.0%} or more of demand "
+            "goes unmet; the costs do not include enlarging the system."
         )
     ledger = Ledger(**books, cost_of_equity=settings.finance.cost_of_equity)
     capex_usd = float(tried.figures["capex_usd"][best])

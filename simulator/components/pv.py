@@ -64,11 +64,10 @@ def rated_power_w(module: Module) -> float:
 
 @lru_cache(maxsize=16)
 def pv_curve(module: Module) -> PvCurve:
-    root = nodes(0.02, math.sqrt(MAX_IRRADIANCE_KW_PER_M2))
-    irradiance = root**2
-    efficiency = module_power_w(module, irradiance) / rated_power_w(module) / irradiance
+    root = nodes(0, math.sqrt(MAX_IRRADIANCE_KW_PER_M2))
+    power = module_power_w(module, root**2) / rated_power_w(module)
+    # In the faintest light the shunt takes everything. The kernel's clip at zero stands for that part.
+    *powers, at_zero = fit_polynomial(root[power > 0], power[power > 0], 6)
     return PvCurve(
-        fit_polynomial(root, efficiency, 6, weights=irradiance),  # The error that matters is in power.
-        single(cell_heating_c(module)),
-        single(module.power_loss_per_c),
+        (*powers, min(at_zero, single(0))), single(cell_heating_c(module)), single(module.power_loss_per_c)
     )

@@ -26,6 +26,7 @@ from simulator.engine.lanes import (
     Lanes,
     Records,
     fields,
+    first_lane,
     floor,
     greater,
     in_any_lane,
@@ -166,16 +167,18 @@ def run_hour(
     update_lock(state, rules, system, capacity)
 
     if len(block.trace):
-        trace = fields(block.trace[hour])
+        trace = block.trace[hour]
         for index in range(len(block.loads)):
-            trace.demand_kw += fields(block.loads[index]).demand_kw
-        trace.served_kw, trace.supplied_kw = greater(trace.demand_kw - unmet_kw, 0), supplied_kw
-        trace.irradiance_kw_per_m2, trace.temperature_c, trace.pv_dc_kw = irradiance, temperature_c, pv_dc_kw
-        trace.diesel_kw, trace.diesel_online_kw = diesel_kw, online_kw
-        trace.inverter_ac_kw, trace.battery_dc_kw = inverter_kw, battery_dc_kw
-        trace.spilled_dc_kw = greater(pv_dc_kw + battery_dc_kw - inverter_dc_kw, 0)
-        trace.dumped_ac_kw = greater(diesel_kw + inverter_kw - supplied_kw, 0)
-        trace.state_of_charge = where(system.battery_kwh > 0, state.charge / capacity, 0)
+            trace.demand_kw += first_lane(fields(block.loads[index]).demand_kw)
+        trace.served_kw = first_lane(greater(trace.demand_kw - unmet_kw, 0))
+        trace.supplied_kw = first_lane(supplied_kw)
+        trace.irradiance_kw_per_m2, trace.temperature_c = first_lane(irradiance), first_lane(temperature_c)
+        trace.pv_dc_kw = first_lane(pv_dc_kw)
+        trace.diesel_kw, trace.diesel_online_kw = first_lane(diesel_kw), first_lane(online_kw)
+        trace.inverter_ac_kw, trace.battery_dc_kw = first_lane(inverter_kw), first_lane(battery_dc_kw)
+        trace.spilled_dc_kw = first_lane(greater(pv_dc_kw + battery_dc_kw - inverter_dc_kw, 0))
+        trace.dumped_ac_kw = first_lane(greater(diesel_kw + inverter_kw - supplied_kw, 0))
+        trace.state_of_charge = first_lane(where(system.battery_kwh > 0, state.charge / capacity, 0))
 
 
 def _compile(sources_digest: str) -> Callable[[Block, Rules, Records, Any, Any], None]:

@@ -22,7 +22,7 @@ def ambient_c(weather: Any, state: Fields) -> Lanes:
 @step
 def pv_output(curve: PvCurve, irradiance_kw_per_m2: Lanes, temperature_c: Lanes) -> Lanes:
     """DC power over rated power."""
-    at_25_c = irradiance_kw_per_m2 * polynomial(sqrt(irradiance_kw_per_m2), curve.power_by_root_irradiance)
+    at_25_c = polynomial(sqrt(irradiance_kw_per_m2), curve.power_by_root_irradiance)
     cell_c = temperature_c + curve.cell_heating_c * irradiance_kw_per_m2
     return greater(at_25_c, 0) * greater(1 - curve.power_loss_per_c * (cell_c - 25), 0)
 

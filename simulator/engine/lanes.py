@@ -52,6 +52,7 @@ class _Fields(types.Type):  # type: ignore[misc]
 
 
 _FLOATS, _BITS, _MASK = _Vector(ir.FloatType()), _Vector(ir.IntType(32)), _Vector(ir.IntType(1))
+_ZERO = ir.IntType(32)(0)
 register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
 register_model(_Fields)(models.OpaqueModel)
 
@@ -60,7 +61,7 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, target: _Vector) 
     if isinstance(kind, _Vector):
         return value
     scalar = context.cast(builder, value, kind, types.uint32 if target == _BITS else types.float32)
-    first = builder.insert_element(target.llvm(ir.Undefined), scalar, ir.IntType(32)(0))
+    first = builder.insert_element(target.llvm(ir.Undefined), scalar, _ZERO)
     return builder.shuffle_vector(first, first, _BITS.llvm(None))
 
 
@@ -152,6 +153,7 @@ floor = _unary(_FLOATS, _FLOATS, _llvm("floor"))
 magnitude = _unary(_FLOATS, _FLOATS, _llvm("fabs"))
 in_every_lane = _unary(_FLOATS, _FLOATS, lambda _, value: value)
 in_any_lane = _unary(_MASK, types.boolean, _any_set)
+first_lane = _unary(_FLOATS, types.float32, lambda builder, value: builder.extract_element(value, _ZERO))
 bits_of = _unary(_FLOATS, _BITS, lambda builder, value: builder.bitcast(value, _BITS.llvm))
 from_bits = _unary(_BITS, _FLOATS, lambda builder, value: builder.bitcast(value, _FLOATS.llvm))
 signed_value = _unary(_BITS, _FLOATS, lambda builder, value: builder.sitofp(value, _FLOATS.llvm))

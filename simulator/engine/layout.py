@@ -36,7 +36,7 @@ MONTH = lane_record("pv_net_kwp", "pv_used_kwh", "diesel_kwh", "wear")
 LOAD_MONTH = lane_record("level", "demand_kwh", "unmet_kwh", "priced_kwh")
 GENERATOR_MONTH = lane_record("hours")
 
-TRACE = lane_record(
+_TRACED = (
     "irradiance_kw_per_m2",
     "temperature_c",
     "demand_kw",
@@ -51,6 +51,7 @@ TRACE = lane_record(
     "dumped_ac_kw",
     "state_of_charge",
 )
+TRACE = np.dtype([(name, "f4") for name in _TRACED])
 
 WEATHER = np.dtype([("plane_kw_per_m2", "f4"), ("temperature_c", "f4"), ("warmth", "f4")])
 
@@ -110,4 +111,4 @@ class Block(NamedTuple):
     load_months: Records
     generator_months: Records
     trace: Records
-    """An entry for each hour, or empty."""
+    """The first lane's every hour, or empty."""

@@ -117,7 +117,7 @@ def _file_clock(
 
 def _local_clock(record: WeatherRecord, site: Site, clock: float, longitude: float | None) -> float:
     solar = (longitude or 0.0) / 15
-    local = record.local_offset_hours
+    local = record.local_offset_hours if clock == record.utc_offset_hours else None
     if site.utc_offset_hours is not None and longitude is not None:
         local = site.utc_offset_hours
     elif local is None or _hours_apart(local, solar) > FARTHEST_NOON_HOURS:

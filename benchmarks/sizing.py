@@ -1,0 +1,86 @@
+"""The sizing search against an exhaustive grid, on synthetic communities from 2 to 2,000 kWh a day."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from benchmarks.harness import best_seconds, describe_machine
+from data_contracts.site import Site
+from data_contracts.supply import SupplySettings
+from serving.render.simulation import describe_design
+from serving.usecases.weather import site_weather
+from simulator import supply_community
+from simulator.analyses.candidates import DesignSpace
+from simulator.analyses.search import Search, Tried
+from simulator.analyses.sizing import Judge
+from simulator.community.supply import community_case, sizing_judge
+
+REACH = np.array([4.0, 3.0, 2.0, 1.6])  # In typical sizes: further than the search first looks.
+VARIANTS = {
+    "defaults": {},
+    "0.2% unmet": {"sizing": {"max_unmet_share": 0.002}},
+    "lead-acid": {"battery": {"chemistry": "lead_acid"}, "costs": {"battery_usd_per_kwh": 180}},
+    "cheap fuel": {"fuel": {"usd_per_litre": 0.45}},
+    "cheap fuel, 80% solar": {"fuel": {"usd_per_litre": 0.45}, "sizing": {"min_renewable_share": 0.8}},
+}
+
+
+def communities(seed: int = 0) -> Iterator[tuple[str, np.ndarray, Site, SupplySettings]]:
+    """The search's settings were chosen on other seeds than the one reported."""
+    rng, hours = np.random.default_rng(seed), np.arange(24)
+    for kwh_per_day, variant in zip(np.geomspace(2, 2000, 10), [*VARIANTS] * 2, strict=True):
+        evening, midday = np.exp(-((hours - 19.5) ** 2) / 6), np.exp(-((hours - 13) ** 2) / 18)
+        day = 1 + rng.uniform(2, 8) * evening + rng.uniform(0, 4) * midday
+        load_kw = (day * rng.lognormal(0, 0.1, (365, 1)) * rng.lognormal(0, 0.15, (365, 24))).ravel()
+        site = Site(latitude=rng.uniform(-25, 25), insolation_kwh_per_m2_day=rng.uniform(4.3, 6))
+        name = f"{kwh_per_day:,.0f} kWh a day, {variant}"
+        yield name, load_kw * kwh_per_day / 24 / load_kw.mean(), site, SupplySettings(**VARIANTS[variant])
+
+
+def exhaustive(judge: Judge) -> Tried:
+    """In every family, a full grid; then, twice, one four times finer around its best point."""
+    space, tried = DesignSpace(judge.futures.case), Tried(judge)
+    for family in space.families:
+        varies = np.array([family.has_solar] * 3 + [bool(family.generators)])
+        steps = np.array(list(product(*(range(-6, 7) if free else [0] for free in varies))))
+        centre, spacing = REACH / 2, REACH / 12
+        for _ in range(3):
+            points = np.maximum(centre + steps * spacing, 0)
+            centre, spacing = points[tried.order(tried.add(space.sizes(family, points)))[0]], spacing / 4
+    return tried
+
+
+def main() -> None:
+    print(f"Sizing: {describe_machine()}")
+    gaps, times = [], []
+    for name, load_kw, site, settings in communities():
+        # One customer and no fixed cost, since costs that no design changes would flatter the comparison.
+        settings = settings.model_copy(
+            update={"costs": settings.costs.model_copy(update={"fixed_usd_per_month": 0})}
+        )
+        weather = site_weather(site, seed=0)
+        judge = sizing_judge(community_case(load_kw, 1, weather, settings, years=16), seed=0)
+
+        def search(judge: Judge = judge) -> Tried:
+            return Search(DesignSpace(judge.futures.case), judge).run()
+
+        found, grid = search(), exhaustive(judge)
+        assert found.figures["excess"][found.best] == grid.figures["excess"][grid.best] == 0
+        gaps.append(found.figures["loss"][found.best] / grid.figures["loss"][grid.best] - 1)
+        times.append(best_seconds(search))
+        print(
+            f"{name}: {gaps[-1]:+.2%} against the best of {len(grid.places):,} on the grid, "
+            f"from {len(found.places):,} designs in {times[-1]:.2f} s: "
+            f"{describe_design(found.designs.design(found.best))}"
+        )
+    print(f"Worst: {max(gaps):+.2%} and {max(times):.2f} s. Targets: 1% and 0.5 s")
+    scale = np.random.default_rng(0).lognormal(-0.32, 0.8, 500)
+    seconds = best_seconds(
+        lambda: supply_community(load_kw, 500, scale, weather, settings, years=16, seed=0, key="")
+    )
+    print(f"The last community sized, and then 500 samples of 16 years: {seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    main()
