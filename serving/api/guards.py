@@ -65,7 +65,8 @@ class Guards:
                 detail = f"surveyload met a fault of its own. Its log has the details, under {request_id}."
                 await self._respond(scope, RefusedError(500, detail))(scope, receive, send_with_headers)
         # The route's pattern stands for the address, which may hold a community's name.
-        route = getattr(scope.get("route"), "path", None)
+        if (route := getattr(scope.get("route"), "path", None)) and scope["path"].startswith("/v1/"):
+            route = "/v1" + route.removeprefix("/v1")
         elapsed_ms = round((time.perf_counter() - started_s) * 1000, 1)
         log(
             "request",

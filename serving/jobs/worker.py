@@ -21,7 +21,7 @@ Perform = Callable[[Store, Claim, Progress], Outcome]
 """Does a job's work. It must survive pickling, to reach the worker."""
 
 _REPORT_EVERY_S = 0.25
-_NICENESS = 10
+_NICENESS = 5  # Requests come first when the cores are full.
 
 
 class _Stopped(BaseException):

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from starlette.datastructures import FormData
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.project import CurrencyCode
 from data_contracts.source import Source
 from data_contracts.viability import MAX_LIFETIME_YEARS
 from serving.api.uploads import optional_source
@@ -51,7 +52,7 @@ class Fields(BaseModel):
 class Affordability(Fields):
     """What can change without simulating again."""
 
-    share_percent: float = Field(ge=0, le=100, title="Share of the household budget, %")
+    share_percent: float = Field(ge=0, le=100, title="Ability to pay, %")
     lifetime_years: int = Field(ge=1, le=MAX_LIFETIME_YEARS, title="Project life, years")
     budget_usd: float | None = Field(None, ge=0, le=1e12, title="Subsidy budget, USD")
 
@@ -59,3 +60,16 @@ class Affordability(Fields):
     def ability_to_pay(self) -> dict[str, Any]:
         # Rounded, so that 7% is 0.07 exactly as a project file would have it.
         return {"share": round(self.share_percent / 100, 12), "lifetime_years": self.lifetime_years}
+
+
+class Money(Fields):
+    currency: CurrencyCode | None = Field(None, title="The survey's currency")
+    rate: float | None = Field(None, gt=0, title="Exchange rate")
+
+    def units_per_usd(self) -> dict[str, float]:
+        if self.currency in (None, "USD"):
+            if self.rate not in (None, 1):
+                fix = "Name the currency that the survey's money is in, or clear the rate."
+                raise InputError(Problem("A rate was given, but the currency is USD", fix))
+            return {}
+        return {self.currency: self.rate} if self.rate else {}

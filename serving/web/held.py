@@ -5,7 +5,10 @@ Until then they still have their other columns, such as names, so they stay in m
 
 import threading
 from dataclasses import dataclass
+from typing import Annotated
 from uuid import uuid4
+
+from fastapi import Depends, Request
 
 from data_contracts.project import Project
 from data_contracts.source import Source
@@ -57,3 +60,11 @@ class HeldUploads:
 
     def _size_bytes(self) -> int:
         return sum(len(upload.source.data) for upload, _ in self._held.values())
+
+
+async def _held_uploads(request: Request) -> HeldUploads:
+    held: HeldUploads = request.app.state.held_uploads
+    return held
+
+
+Holding = Annotated[HeldUploads, Depends(_held_uploads)]

@@ -17,6 +17,7 @@ from serving.storage.tables import SurveyRow
 from serving.usecases.models import list_models, promote_model, show_model
 from serving.web.forms import Fields, Posted, file_in, texts_of
 from serving.web.rendering import go_to, page
+from training.fitting.trainer import DEFAULT_SPLITS
 from training.registry.location import check_name
 
 router = APIRouter()
@@ -27,6 +28,7 @@ class _Training(Fields):
     survey_id: str = Field(max_length=64, title="Survey")
     name: str = Field(max_length=64, title="Name of the model")
     unit: str | None = Field(None, title="Unit of the readings")
+    splits: int = Field(ge=1, le=1000, title="Random test splits")
 
 
 @router.get("/models", dependencies=HEAVY)
@@ -45,7 +47,7 @@ def _models_page(service: Service, typed: Mapping[str, str], problems: Sequence[
         older=len(versions) - len(newest),
         surveys=service.store.newest(SurveyRow, limit=200),
         fields=_Training.model_fields,
-        values={**dict.fromkeys(_Training.model_fields), **typed},
+        values={**dict.fromkeys(_Training.model_fields), "splits": DEFAULT_SPLITS, **typed},
     )
 
 
@@ -59,7 +61,9 @@ def train(service: TheService, form: Posted) -> Response:
             how_to_set = "choose the unit on this page, or else use the train command with {key} = {value}"
             readings = read_meters(meters, chosen.unit, how_to_set=how_to_set)
             typed["survey_id"] = keep_with_meters(service.store, chosen.survey_id, readings).id
-        job = service.submit(TrainingRequest(survey_id=typed["survey_id"], name=chosen.name))
+        job = service.submit(
+            TrainingRequest(survey_id=typed["survey_id"], name=chosen.name, splits=chosen.splits)
+        )
     except InputError as error:
         return _models_page(service, typed, error.problems)
     return go_to(f"/runs/{job.id}")

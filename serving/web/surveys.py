@@ -7,31 +7,28 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.project import Project
 from data_contracts.settings import validate_settings
 from data_contracts.survey.columns import COLUMNS
 from serving.api.results import download
 from serving.api.routes.common import Paged
 from serving.api.service import HEAVY, Service, TheService
 from serving.api.uploads import keep_file, quality_of
-from serving.jobs.inputs import stored_project
 from serving.jobs.kinds.ranking import RankingRequest
+from serving.storage.store import Store
 from serving.storage.tables import FileRow, JobRow, SurveyRow
 from serving.usecases.models import list_models
-from serving.web.forms import Affordability, Posted, file_in, texts_of
+from serving.web.forms import Affordability, Money, Posted, file_in, texts_of
 from serving.web.rendering import go_to, page
 from serving.web.runs import SHOWN
 
 router = APIRouter()
 
 
-class _Assumptions(Affordability):
+class _Assumptions(Affordability, Money):
     latitude: float | None = Field(None, ge=-90, le=90, title="Latitude, degrees north")
     longitude: float | None = Field(None, ge=-180, le=180, title="Longitude, degrees east")
     insolation_kwh_per_m2_day: float = Field(gt=0, le=9, title="Mean sunshine, kWh/m² a day")
     weather_id: str | None = Field(None, title="Weather")
-    currency: str | None = Field(None, pattern="^[A-Za-z]{3}$", title="Currency (three letters, such as KES)")
-    rate: float | None = Field(None, gt=0, title="Exchange rate")
     tariff_usd_per_kwh: float | None = Field(None, ge=0, le=100, title="Tariff, USD a kWh")
     model: str | None = Field(None, title="Demand model")
     samples: int = Field(ge=1, le=10_000, title="Simulated futures")
@@ -62,7 +59,7 @@ def _survey_page(
         notes=[text for text in report.warnings if text not in findings],
         columns=COLUMNS,
         fields=_Assumptions.model_fields,
-        values={**_starting_values(row, stored_project(store, id, {})), **(typed or {})},
+        values={**_starting_values(store, row), **(typed or {})},
         has_mapping=bool(store.read(SurveyRow.mapping, id)),
         weather_choices=[
             (file.id, file.name) for file in store.newest(FileRow, FileRow.kind == "weather", limit=50)
@@ -74,10 +71,15 @@ def _survey_page(
     )
 
 
-def _starting_values(row: SurveyRow, project: Project) -> dict[str, Any]:
-    currency = row.currencies[0] if row.currencies else "USD"
+def _starting_values(store: Store, row: SurveyRow) -> dict[str, Any]:
+    """Those of the survey's last ranking, or else of its project."""
+    last = RankingRequest(survey_id=row.id)
+    for job in store.newest(JobRow, JobRow.survey_id == row.id, JobRow.kind == RankingRequest.kind, limit=1):
+        last = RankingRequest.model_validate_json(store.read(JobRow.request, job.id))
+    project = last.project_for(store, row.id)
+    currency = last.currency or (row.currencies[0] if row.currencies else "USD")
     return {
-        **dict.fromkeys(_Assumptions.model_fields),
+        **last.model_dump(include={"weather_id", "model", "samples"}),
         **project.site.model_dump(include={"latitude", "longitude", "insolation_kwh_per_m2_day"}),
         **{f"rate.{code}": project.units_per_usd.get(code) for code in row.currencies},
         "currency": currency,
@@ -86,7 +88,6 @@ def _starting_values(row: SurveyRow, project: Project) -> dict[str, Any]:
         "share_percent": 100 * project.ability_to_pay.share,
         "lifetime_years": project.ability_to_pay.lifetime_years,
         "budget_usd": project.ranking.budget_usd,
-        "samples": RankingRequest.model_fields["samples"].default,
     }
 
 
@@ -110,11 +111,11 @@ def _request(survey_id: str, typed: Mapping[str, str]) -> RankingRequest:
     rates: dict[str, object] = {
         name.removeprefix("rate."): text for name, text in typed.items() if name.startswith("rate.") and text
     }
-    if chosen.currency and chosen.rate:
-        if chosen.currency.upper() == "USD" and chosen.rate != 1:
-            fix = "Name the currency that the survey's money is in, or clear the rate."
-            raise InputError(Problem("A rate was given, but the currency is USD", fix))
-        rates[chosen.currency] = chosen.rate
+    if chosen.currency not in (None, "USD") and chosen.rate is None:
+        raise InputError(
+            Problem("The exchange rate is needed", f"Give the {chosen.currency} that one USD buys.")
+        )
+    rates |= chosen.units_per_usd()
     project = {
         "site": chosen.model_dump(include={"latitude", "longitude", "insolation_kwh_per_m2_day"}),
         "units_per_usd": rates,
@@ -123,6 +124,8 @@ def _request(survey_id: str, typed: Mapping[str, str]) -> RankingRequest:
         "ranking": {"budget_usd": chosen.budget_usd},
     }
     rest = chosen.model_dump(include={"currency", "weather_id", "model", "samples"})
+    if "currency" in typed:
+        rest["currency"] = chosen.currency or "USD"  # What the empty box shows.
     return validate_settings({"survey_id": survey_id, "project": project, **rest}, RankingRequest)
 
 

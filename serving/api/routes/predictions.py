@@ -51,7 +51,7 @@ class CustomersRequest(Assumptions):
         return self
 
     def survey(self, service: Service) -> tuple[Survey, Project]:
-        refuse_named_files(self.project)
+        refuse_named_files(self)
         if self.survey_id is None:
             rates = self.project.units_per_usd
             return survey_from_records(self.customers or [], units_per_usd=rates), self.project

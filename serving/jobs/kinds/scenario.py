@@ -17,7 +17,7 @@ from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
 
 _EXAMPLE: dict[str, Any] = {
     "note": "A made-up village.",
-    "years": 10,
+    "years": 5,
     "site": {"latitude": -2, "longitude": 30},
     "design": {"pv_kwp": 10, "battery_kwh": 30, "inverter_kw": 5, "generators_kw": [5]},
     "loads": [{"customers": 100, "profile_kw": [1] * 18 + [3] * 4 + [1] * 2, "tariff_per_kwh": 0.8}],
@@ -25,7 +25,7 @@ _EXAMPLE: dict[str, Any] = {
 
 
 class _ScenarioRequest(JobRequest):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"scenario": _EXAMPLE, "samples": 16}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"scenario": _EXAMPLE, "samples": 8}]})
 
     scenario: Scenario
     """As in a scenario file."""
