@@ -25,7 +25,7 @@ def _figure(value: float | None, style: str = ".2f") -> str:
 
 
 def _kwh(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+    return f"{value:,.{sum(value < limit for limit in (100, 10, 0.1))}f}"
 
 
 def training_summary(report: TrainingReport) -> list[str]:
