@@ -38,15 +38,15 @@ def ramp_python() -> Path:
     return peer_python("ramp", "rampdemand==0.5.2", "numpy<2", "pandas<3")  # It reads workbooks with np.NaN.
 
 
-def village_workbook(appliances: dict = APPLIANCES) -> bytes:
+def village_workbook(appliances: dict = APPLIANCES, spread: float = 0.2) -> bytes:
     rows = []
     for name, (power_w, minutes, shortest, chance, windows) in appliances.items():
         row = dict.fromkeys(RAMP_COLUMNS, 0) | {
             "user_name": "household", "num_users": HOUSEHOLDS, "name": name, "number": 1, "power": power_w,
             "func_time": minutes, "func_cycle": shortest, "occasional_use": chance,
             "num_windows": len(windows),
-            "fixed": "no", "flat": "no", "wd_we_type": 2, "continuous_duty_cycle": 1, "random_var_w": 0.2,
-            "time_fraction_random_variability": 0.2,
+            "fixed": "no", "flat": "no", "wd_we_type": 2, "continuous_duty_cycle": 1, "random_var_w": spread,
+            "time_fraction_random_variability": spread,
         }  # fmt: skip
         for number, (start, end) in enumerate(windows, 1):
             row |= {f"window_{number}_start": start, f"window_{number}_end": end}

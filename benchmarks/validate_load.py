@@ -86,7 +86,12 @@ def ramp() -> None:
         workbooks = dict(
             zip(map(Path, run_peer(python, RAMP_SCRIPT, "examples", folder)), (30, 365, 1825), strict=True)
         )
-        for name, content in (("benchmark", village_workbook()), ("full_windows", village_workbook(full))):
+        own = {
+            "benchmark": village_workbook(),
+            "night_lamp_varying": village_workbook(full),
+            "night_lamp_fixed": village_workbook(full, spread=0),
+        }
+        for name, content in own.items():
             (path := Path(folder) / f"{name}.xlsx").write_bytes(content)
             workbooks[path] = 30
         for path, days in workbooks.items():
