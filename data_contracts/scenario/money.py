@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from data_contracts.distributions import Distribution, Money, Share, Uncertain, Within
 from data_contracts.results import Floats
@@ -11,6 +11,13 @@ from data_contracts.settings import Settings
 
 Basis = Literal["real", "nominal"]
 Side = Literal["usd", "local"]
+
+
+def _currency_code(text: str) -> str:
+    code = text.strip().upper()
+    if not (len(code) == 3 and code.isascii() and code.isalpha()):
+        raise ValueError("This is not a currency code. Write its three letters, such as KES.")
+    return code
 
 
 class Costs(Settings):
@@ -96,7 +103,7 @@ class LocalInflation(Inflation):
 class Economy(Settings):
     """Wilkie's model of two currencies. Defaults: the US and Rwanda, 2009 to 2016 (Williams, Table 8-7)."""
 
-    currency: Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")] = "USD"
+    currency: Annotated[str, AfterValidator(_currency_code)] = "USD"
     """What customers pay in. With USD there is one currency, and no exchange risk."""
     units_per_usd: float = Field(1, ge=1e-3, le=1e7)
     """Today's exchange rate."""

@@ -54,7 +54,7 @@ def pvgis(table: Table) -> WeatherRecord:
     heading, column = heading_of(table), needed(table, "time(UTC)", "time")
     stamps = table.cells[column].str.extract(r"^(\d{4})(\d\d)(\d\d):([01]\d|2[0-3])([0-5]\d)$").astype(float)
     read = stamps[0].notna()
-    legend = ~read[::-1].cummax()[::-1] & ~table.cells[column].str.match(r"\d")
+    legend = ~read[::-1].cummax()[::-1] & ~table.cells[column].str.match(r"\d") & read.any()
     table.leave_out(legend, "Left out as the legend")
     table.report(~read[~legend], column, "This is not a PVGIS time", "Write it as 20180131:1800.")
     year, month, day, hour, minute = stamps[~legend].to_numpy().T

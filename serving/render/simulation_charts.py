@@ -48,7 +48,8 @@ def _simulation(result: Simulation) -> Figure:
     npv.plot(result.npv_percentiles_usd, np.arange(1, 100) / 100)
     npv.axvline(0, color=GREY, linewidth=0.8)
     npv.set(xlabel="Equity NPV, USD", ylabel="Chance of less", ylim=(0, 1))
-    npv.set_title(f"NPV is positive in {result.chance_npv_positive:.0%} of samples")
+    chance = f"NPV is positive in {result.chance_npv_positive:.0%} of samples"
+    npv.set_title("NPV at median inputs" if result.deterministic else chance)
     npv.xaxis.set_major_formatter(_money())
     npv.yaxis.set_major_formatter(PercentFormatter(1))
 
@@ -139,7 +140,7 @@ def _sensitivity(result: Sensitivity) -> Figure:
             axes.axvline(start, color=GREY, linewidth=0.8)
         _label_rows(panels[0, 0], [row.input for row in rows])
         panels[0, 0].set_title("One input moved, the rest at their medians")
-        panels[0, 0].legend(loc="lower right")
+        panels[0, 0].legend()
     if result.all_uncertain:
         spreads = [result.all_uncertain, *result.held[:_ROWS]]
         for axes, name in zip(panels[-1], ("equity_npv_usd", "min_dscr"), strict=True):
@@ -151,5 +152,5 @@ def _sensitivity(result: Sensitivity) -> Figure:
     for npv, cover in panels:
         npv.set_xlabel("Equity NPV, USD")
         npv.xaxis.set_major_formatter(_money())
-        cover.set_xlabel("Lowest monthly DSCR" if has_debt else "No debt")
+        cover.set(xlabel="Lowest monthly DSCR", visible=has_debt)
     return figure

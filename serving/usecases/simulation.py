@@ -31,7 +31,7 @@ from simulator.runner import Runner
 
 WEATHER_KEY = "site.weather_file"
 MAX_SAMPLES = 100_000
-MAX_SYSTEM_YEARS = 20_000_000  # About ten minutes of one core.
+MAX_SYSTEM_YEARS = 20_000_000  # About ten minutes of one core, with a few loads and generators.
 DESIGNS_IN_A_SEARCH = 1000
 
 Method = Literal["both", "deterministic", "probabilistic"]
@@ -138,6 +138,10 @@ class ScenarioRun:
         content = self.scenario.model_dump_json() + "".join(
             self.files[key].digest for key in sorted(self.files)
         )
+        warnings = self._prepared[1] + found.pop("warnings", [])
+        design = self.scenario.design
+        if not (design.pv_kwp or design.generators_kw or isinstance(findings, Comparison)):
+            warnings.append("Nothing generates. Fill in [design], or run size to find one.")
         basis = Basis(
             name=self.scenario.name,
             note=self.scenario.note,
@@ -149,7 +153,7 @@ class ScenarioRun:
             defaults_used=list(_defaults(self.scenario)),
             input_digest=hashlib.sha256(content.encode()).hexdigest(),
             product_version=version("surveyload"),
-            warnings=self._prepared[1] + found.pop("warnings", []),
+            warnings=warnings,
         )
         return dict(basis) | found
 

@@ -73,9 +73,7 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
     irr = np.where(np.isnan(irr), figures["simple_return"], irr)
 
     warnings = []
-    if not (scenario.design.pv_kwp or scenario.design.generators_kw):
-        warnings.append("Nothing generates. Fill in [design], or run size to find one.")
-    elif (unmet := figures["unmet_share"].mean()) > NOTABLE_UNMET_SHARE:
+    if (unmet := figures["unmet_share"].mean()) > NOTABLE_UNMET_SHARE:
         warnings.append(f"On average {unmet:.0%} of demand goes unmet.")
     if not figures["bills_usd"].any():
         warnings.append("Customers pay nothing. Set tariff_per_kwh in [[loads]], or run tariff to find one.")

@@ -90,9 +90,11 @@ def hold_each_input(futures: Draws, runner: Runner) -> tuple[Spread, list[HeldRo
         )
         for npv, dscr in zip(npv_usd, min_dscr, strict=True)
     )
-    variance = max(everything.npv_sd_usd**2, 1e-12)
+    variance = everything.npv_sd_usd**2
     rows = [
-        HeldRow(input=name, npv_variance_removed=1 - spread.npv_sd_usd**2 / variance, **dict(spread))
+        HeldRow(
+            input=name, npv_variance_removed=variance and 1 - spread.npv_sd_usd**2 / variance, **dict(spread)
+        )
         for name, spread, npv in zip(inputs, spreads, npv_usd[1:], strict=True)
         if np.abs(npv - npv_usd[0]).max() > 1e-6
     ]
