@@ -8,6 +8,7 @@ from typing import Any
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
 from data_contracts.errors import InputError, Problem
@@ -59,7 +60,15 @@ class RefusedError(Exception):
         )
 
 
-EXPECTED = (RefusedError, InputError, RequestValidationError, NotFoundError, QueueFullError, HTTPException)
+EXPECTED = (
+    RefusedError,
+    InputError,
+    RequestValidationError,
+    NotFoundError,
+    QueueFullError,
+    HTTPException,
+    ClientDisconnect,
+)
 
 
 def as_refusal(error: Exception, route: object = None) -> RefusedError:
@@ -79,6 +88,8 @@ def as_refusal(error: Exception, route: object = None) -> RefusedError:
         case QueueFullError():
             detail = "Too many jobs are waiting. Try again shortly, or cancel one."
             return RefusedError(429, detail, headers={"Retry-After": str(RETRY_AFTER_S)})
+        case ClientDisconnect():
+            return RefusedError(400, "The upload was cut off. Send it again.")
         case HTTPException():
             detail = "Nothing is at this address." if error.status_code == 404 else error.detail
             return RefusedError(error.status_code, detail, headers=error.headers)

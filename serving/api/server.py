@@ -39,6 +39,7 @@ def serve(config: Config, port: int, announce: Callable[[str], None]) -> None:
         )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(settings).run([listener])
+        app.state.service.runner.stop()  # A second Ctrl-C skips the application's own shutdown.
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -68,7 +68,7 @@ class Runner:
         self._stopping = True
         for bell in self._bells:
             bell.set()
-        for thread in self._threads:
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join()
 
     def _serve(self, slot: int) -> None:

@@ -30,7 +30,8 @@ class _Stopped(BaseException):
 
 def work(pipe: "Connection[Claim, Claim]", url: URL, perform: Perform) -> None:
     """Run each claim that comes down the pipe, and send it back when its job has ended."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The service hears Ctrl-C too, and puts the job back.
+    for stop in (signal.SIGINT, signal.SIGTERM):  # The service hears them too, and puts the job back.
+        signal.signal(stop, signal.SIG_IGN)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)

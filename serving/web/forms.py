@@ -11,15 +11,17 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.project import CurrencyCode
 from data_contracts.source import Source
 from data_contracts.viability import MAX_LIFETIME_YEARS
+from serving.api.service import TheService
 from serving.api.uploads import optional_source
 
 
-async def _posted(request: Request) -> AsyncIterator[FormData]:
-    async with request.form() as form:
+async def _posted(request: Request, service: TheService) -> AsyncIterator[FormData]:
+    # The heavy turn is taken after the body has arrived, so that a slow link holds up nobody else.
+    async with request.form() as form, service.heavy_turns:
         yield form
 
 
-Posted = Annotated[FormData, Depends(_posted)]
+Posted = Annotated[FormData, Depends(_posted, scope="function")]
 
 
 def texts_of(form: Mapping[str, Any]) -> dict[str, str]:

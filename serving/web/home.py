@@ -45,7 +45,7 @@ def try_the_example(service: TheService) -> Response:
     return go_to(f"/surveys/{keep_survey(service.store, survey, project).id}")
 
 
-@router.post("/uploads", dependencies=HEAVY)
+@router.post("/uploads")
 def upload(service: TheService, held: Holding, form: Posted) -> Response:
     source, mapping, skip = file_in(form, "file"), file_in(form, "mapping"), "skip_bad_rows" in form
     try:

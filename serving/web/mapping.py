@@ -11,7 +11,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.source import Source
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.mapping import Period, period_of
-from serving.api.service import HEAVY, TheService
+from serving.api.service import TheService
 from serving.api.uploads import keep_survey
 from serving.usecases.checking import MappingDraft, open_survey, suggest_mapping
 from serving.web.forms import Money, Posted, texts_of
@@ -66,7 +66,7 @@ def _period(draft: MappingDraft, name: str) -> Period | None:
     return (column and column.per) or period_of(name)
 
 
-@router.post("/uploads/{id}", dependencies=HEAVY)
+@router.post("/uploads/{id}")
 def confirm_mapping(service: TheService, held: Holding, id: str, form: Posted) -> Response:
     upload, typed = held.get(id), texts_of(form)
     try:

@@ -51,7 +51,7 @@ def _models_page(service: Service, typed: Mapping[str, str], problems: Sequence[
     )
 
 
-@router.post("/models", dependencies=HEAVY)
+@router.post("/models")
 def train(service: TheService, form: Posted) -> Response:
     typed = texts_of(form)
     try:

@@ -11,7 +11,7 @@ from data_contracts.settings import validate_settings
 from data_contracts.survey.columns import COLUMNS
 from serving.api.results import download
 from serving.api.routes.common import Paged
-from serving.api.service import HEAVY, Service, TheService
+from serving.api.service import Service, TheService
 from serving.api.uploads import keep_file, quality_of
 from serving.jobs.kinds.ranking import RankingRequest
 from serving.storage.store import Store
@@ -64,11 +64,18 @@ def _survey_page(
         weather_choices=[
             (file.id, file.name) for file in store.newest(FileRow, FileRow.kind == "weather", limit=50)
         ],
-        model_choices=[
-            (model.name, model.name) for model in list_models(service.workspace).models if model.is_champion
-        ],
+        model_choices=_model_choices(service),
         runs=store.newest(JobRow, SHOWN, JobRow.survey_id == id, limit=10),
     )
+
+
+def _model_choices(service: Service) -> list[tuple[str, str]]:
+    try:
+        return [
+            (model.name, model.name) for model in list_models(service.workspace).models if model.is_champion
+        ]
+    except InputError:
+        return []  # The built-in model needs no registry, and the page of models says what is wrong with it.
 
 
 def _starting_values(store: Store, row: SurveyRow) -> dict[str, Any]:
@@ -91,7 +98,7 @@ def _starting_values(store: Store, row: SurveyRow) -> dict[str, Any]:
     }
 
 
-@router.post("/surveys/{id}", dependencies=HEAVY)
+@router.post("/surveys/{id}")
 def rank(service: TheService, id: str, form: Posted) -> Response:
     typed = texts_of(form)
     try:

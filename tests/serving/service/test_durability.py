@@ -2,6 +2,7 @@
 
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -34,21 +35,38 @@ def has_ended(process):
         return True
 
 
+def half_an_upload(server, path):
+    address = urlsplit(server.url)
+    connection = socket.create_connection((address.hostname, address.port))
+    connection.sendall(
+        f"POST {path} HTTP/1.1\r\nHost: {address.netloc}\r\nContent-Length: 9000000\r\n"
+        "Content-Type: multipart/form-data; boundary=b\r\n\r\n"
+        '--b\r\nContent-Disposition: form-data; name="file"; filename="half.csv"\r\n\r\n'.encode()
+        + b"lights,name\n"
+        + b"2,Amina Wanjiru\n" * 200_000
+    )
+    return connection
+
+
+def test_slow_uploads_hold_up_nobody_and_never_touch_the_disk(server, http):
+    before = http.get("/v1/surveys").json()["total"]
+    stalled = [half_an_upload(server, path) for path in ("/uploads", "/v1/surveys") * 3]
+    assert http.post("/v1/surveys", files={"file": b"lights\n1\n"}, timeout=30).status_code == 201
+    # A temporary file has no name, so it shows only among the process's descriptors (on Linux).
+    opened = [str(link.resolve()) for link in Path(f"/proc/{server.process.pid}/fd").glob("*")]
+    assert [path for path in opened if path.startswith(str(server.temporary))] == []
+    for connection in stalled:
+        connection.close()
+    assert http.get("/v1/surveys").json()["total"] == before + 1
+
+
 def test_a_kill_during_a_job_and_an_upload_loses_nothing_that_was_acknowledged(tmp_path, server, ranked):
     with Server(tmp_path / "workspace", "--jobs", 1) as first:
         survey_id = first.upload(project=VILLAGE["project.toml"])
         finished = first.start("viability-tables", rows=ROWS)
         result = first.result(finished)
 
-        address = urlsplit(first.url)
-        upload = socket.create_connection((address.hostname, address.port))
-        upload.sendall(
-            f"POST /v1/surveys HTTP/1.1\r\nHost: {address.netloc}\r\nContent-Length: 9000000\r\n"
-            "Content-Type: multipart/form-data; boundary=b\r\n\r\n"
-            '--b\r\nContent-Disposition: form-data; name="file"; filename="half.csv"\r\n\r\n'.encode()
-            + b"lights,name\n"
-            + b"2,Amina Wanjiru\n" * 200_000
-        )
+        upload = half_an_upload(first, "/v1/surveys")
         interrupted = first.start("rankings", survey_id=survey_id, samples=32, seed=5)
         waiting = first.start("viability-tables", rows=ROWS)
         assert is_running(first.job_when(interrupted, lambda job: job["progress"]["stage"]))

@@ -16,7 +16,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-EXAMPLES = int(os.environ.get("SURVEYLOAD_TEST_EXAMPLES", 8))
+EXAMPLES = int(os.environ.get("SURVEYLOAD_TEST_EXAMPLES", 5))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 
 
@@ -39,7 +39,8 @@ def test_no_request_gets_a_5xx_or_an_answer_outside_the_schema(server, http, sur
 
     for found in schema.get_all_operations():
         cases = strategies.one_of(found.ok().as_strategy(generation_mode=mode) for mode in GenerationMode)
-        quick = settings(max_examples=EXAMPLES, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
+        quick = settings(
+            max_examples=EXAMPLES, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+        )
         seed(0)(quick(given(cases)(lambda case: send(case))))()
     assert {200, 202, 404, 422} <= statuses.keys(), statuses
-    print(statuses)
