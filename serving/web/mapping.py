@@ -1,5 +1,6 @@
 """Confirming which of a file's columns are ours."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import get_args
 
@@ -19,6 +20,8 @@ from serving.web.held import HOLD_MINUTES, Held, Holding
 from serving.web.rendering import go_to, page
 
 router = APIRouter()
+# The page has a box for the period and one for the rate, so a note need not say how to write them in a file.
+_HOW_TO_IN_TOML = re.compile(r" (If not, add a line such as per|The project file needs its rate)[^.]*\.")
 
 
 class _Confirmation(Money):
@@ -35,7 +38,7 @@ def _mapping_page(
 ) -> Response:
     draft = upload.draft
     notes: dict[str, list[str]] = {}
-    for note in draft.notes:
+    for note in (_HOW_TO_IN_TOML.sub("", note) for note in draft.notes):
         name, _, text = note.partition(": ")
         notes.setdefault(name if name in COLUMNS else "", []).append(text if name in COLUMNS else note)
     currency = draft.mapping.currency

@@ -91,6 +91,20 @@ def test_uploaded_weather_reaches_the_community_that_it_is_for(server, http):
     described = {item["community"]: item["weather"] for item in server.result(job)["communities"]}
     assert "3.0 kWh/m² a day" in described["Mto"]  # 400 W/m² × 24 h / π
     assert "Synthetic year" in described["Ziwa"]
+
+    form = {
+        "share_percent": 5,
+        "lifetime_years": 12,
+        "insolation_kwh_per_m2_day": 6,
+        "samples": 8,
+        "latitude": 0,
+        "longitude": 30,
+    }
+    run = http.post(f"/surveys/{server.upload(TWO)}", data=form, files={"weather_file": weather}).headers[
+        "location"
+    ]
+    from_the_page = server.result(run.replace("/runs", "/v1/rankings"))["communities"]
+    assert [item["weather"] for item in from_the_page] == [described["Mto"]] * 2
     assert http.delete(f"/v1/files/{file['id']}").status_code == 204
 
 
