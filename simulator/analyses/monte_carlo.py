@@ -7,6 +7,7 @@ from data_contracts.scenario import Design
 from simulator.case import Designs
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
+from simulator.finance.assets import prices_usd
 from simulator.runner import Runner
 
 # Month-by-month ranges come from this many samples at most, so that memory stays small.
@@ -83,7 +84,7 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
     target = scenario.finance.target_dscr
     return Outcome(
         design=scenario.design,
-        capex_usd=Accounts.simulate(designs, at_medians).capex_usd[0],
+        capex_usd=sum(usd.sum() for usd in prices_usd(designs, at_medians).values()),
         equity_npv_usd=Estimate.from_samples(npv_usd),
         chance_npv_positive=np.mean(npv_usd > 0),
         equity_irr=None if "equity_irr" in reasons else estimate_of_known(irr),

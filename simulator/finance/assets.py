@@ -14,7 +14,6 @@ from simulator.series import autoregress
 
 @dataclass(frozen=True)
 class Asset:
-    name: str
     cost_usd: Floats
     life_used: Floats
     """The share of a life used in each month, as (months, rows); or (rows,) where it is steady."""
@@ -50,40 +49,41 @@ class Asset:
         return np.asarray(self.cost_usd * recovery.mean(axis=0))
 
 
+def prices_usd(designs: Designs, draws: Draws) -> dict[str, Floats]:
+    """What each kind of asset costs, as (rows,); generators as (generators, rows)."""
+    customers, ratings_kw = draws.case.scenario.customers, designs.generators_kw
+    return {
+        "pv": designs.pv_kwp * draws["costs.pv_usd_per_kwp"],
+        "development": draws["costs.development_usd"]
+        + designs.pv_kwp * draws["costs.development_usd_per_kwp"],
+        "inverter": designs.inverter_kw * draws["costs.inverter_usd_per_kw"],
+        "network": customers * draws["costs.network_usd_per_customer"],
+        "meters": customers * draws["costs.meter_usd_per_customer"],
+        "battery": designs.battery_kwh * draws["costs.battery_usd_per_kwh"],
+        "generators": ratings_kw * draws["costs.generator_usd_per_kw"]
+        + (ratings_kw > 0) * draws["costs.generator_usd_each"],
+    }
+
+
 def list_assets(designs: Designs, draws: Draws, operation: Operation) -> list[Asset]:
     scenario, months = draws.case.scenario, draws.case.months
-    books = scenario.finance.depreciation
+    books, usd = scenario.finance.depreciation, prices_usd(designs, draws)
 
-    def steady(
-        name: str, cost_usd: Floats, life: str, depreciation_years: int, replaced: bool = True
-    ) -> Asset:
-        return Asset(name, cost_usd, 1 / (12 * draws[life]), depreciation_years, months, replaced)
+    def steady(cost_usd: Floats, life: str, depreciation_years: int, replaced: bool = True) -> Asset:
+        return Asset(cost_usd, 1 / (12 * draws[life]), depreciation_years, months, replaced)
 
-    development_usd = draws["costs.development_usd"] + designs.pv_kwp * draws["costs.development_usd_per_kwp"]
-    inverter_usd = designs.inverter_kw * draws["costs.inverter_usd_per_kw"]
-    network_usd = scenario.customers * draws["costs.network_usd_per_customer"]
-    meters_usd = scenario.customers * draws["costs.meter_usd_per_customer"]
-    battery_usd = designs.battery_kwh * draws["costs.battery_usd_per_kwh"]
-    generators_usd = designs.generators_kw * draws["costs.generator_usd_per_kw"]
-    generators_usd += (designs.generators_kw > 0) * draws["costs.generator_usd_each"]
+    worn = scenario.battery.initial_wear
     generator_wear = (operation.generator_hours / draws["diesel.life_hours"]).swapaxes(0, 1)
     return [
-        steady("pv", designs.pv_kwp * draws["costs.pv_usd_per_kwp"], "pv.life_years", books.pv_years),
-        steady("development", development_usd, "pv.life_years", books.pv_years, replaced=False),
-        steady("inverter", inverter_usd, "inverter.life_years", books.inverter_years),
-        steady("network", network_usd, "network.life_years", books.network_years),
-        steady("meters", meters_usd, "network.meter_life_years", books.meter_years),
-        Asset(
-            "battery",
-            battery_usd,
-            operation.battery_wear,
-            books.battery_years,
-            months,
-            worn_at_start=scenario.battery.initial_wear,
-        ),
+        steady(usd["pv"], "pv.life_years", books.pv_years),
+        steady(usd["development"], "pv.life_years", books.pv_years, replaced=False),
+        steady(usd["inverter"], "inverter.life_years", books.inverter_years),
+        steady(usd["network"], "network.life_years", books.network_years),
+        steady(usd["meters"], "network.meter_life_years", books.meter_years),
+        Asset(usd["battery"], operation.battery_wear, books.battery_years, months, worn_at_start=worn),
         *(
-            Asset("generator", cost_usd, wear, books.generator_years, months)
-            for cost_usd, wear in zip(generators_usd, generator_wear, strict=True)
+            Asset(cost_usd, wear, books.generator_years, months)
+            for cost_usd, wear in zip(usd["generators"], generator_wear, strict=True)
         ),
     ]
 
