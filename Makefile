@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 OUT ?= out
 
-.PHONY: install rank serve mlflow test lint bench lock
+.PHONY: install rank serve mlflow test lint bench docs lock
 
 install: $(INSTALLED)
 
@@ -40,7 +40,12 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED)
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# The generated pages, and the record of the interface that later releases must keep.
+docs: $(INSTALLED)
+	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.interface
 
 lock: $(INSTALLED)
 	$(BIN)/uv lock

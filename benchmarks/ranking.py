@@ -37,7 +37,7 @@ def write_country(path: Path, communities: int) -> Path:
     """Synthetic communities with no meters, each at its own site, drawn from the village example's rows."""
     rng = np.random.default_rng(0)
     pool = pd.read_csv(io.BytesIO(village.files()["survey.csv"]), keep_default_na=False)
-    rows = pool.sample(communities * CUSTOMERS, replace=True, random_state=rng).filter(regex="^(?!kwh_)")
+    rows = pool.sample(communities * CUSTOMERS, replace=True, random_state=rng)
     rows["customer_id"] = np.arange(len(rows))
     rows["community"] = np.repeat([f"Site {index} (synthetic)" for index in range(communities)], CUSTOMERS)
     rows["latitude"] = np.repeat(rng.uniform(-11, -1, communities).round(3), CUSTOMERS)

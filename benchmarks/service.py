@@ -97,7 +97,8 @@ def main() -> None:
         measure("Built-in model, 1 client", http, 1)
         measure("Built-in model, 16 clients", http, 16)
 
-        wait(http, start(http, "trainings", survey_id=survey_id, name="trained", splits=3))
+        metered_id = upload(http, village.files()["metered.csv"])
+        wait(http, start(http, "trainings", survey_id=metered_id, name="trained", splits=3))
         measure("Trained model, 1 client", http, 1, "trained")
         measure("Trained model, 16 clients", http, 16, "trained")
 

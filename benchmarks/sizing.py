@@ -10,11 +10,10 @@ from data_contracts.site import Site
 from data_contracts.supply import SupplySettings
 from serving.render.simulation import describe_design
 from serving.usecases.weather import site_weather
-from simulator import supply_community
 from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import Search, Tried
 from simulator.analyses.sizing import Judge
-from simulator.community.supply import community_case, sizing_judge
+from simulator.community.supply import community_case, sizing_judge, supply_community
 
 REACH = np.array([4.0, 3.0, 2.0, 1.6])  # In typical sizes: further than the search first looks.
 VARIANTS = {

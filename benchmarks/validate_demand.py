@@ -88,10 +88,10 @@ def print_summaries(columns: dict[str, list[Outcome]]) -> None:
         print(f"{figure:38}" + "".join(f"{summary[figure]:18.3f}" for summary in summaries))
 
 
-def renewvia_survey(path: Path) -> Survey:
+def renewvia_survey(path: Path, mapping: str = "mapping.toml") -> Survey:
     files = {name: Source(name, content) for name, content in renewvia.files().items()}
     rates = read_project(files["project.toml"]).units_per_usd
-    return read_survey(path, files["mapping.toml"], units_per_usd=rates)
+    return read_survey(path, files[mapping], units_per_usd=rates)
 
 
 def validate_real(path: Path) -> None:
@@ -112,6 +112,18 @@ def validate_real(path: Path) -> None:
     built_in = list(outcomes(builtin_model(), survey))
     print_summaries({"Trained": blind, f"With {METERS_KNOWN} meters": narrowed, "Built-in": built_in})
     print_plain_ridge(survey)
+    if (before := path.with_name("households_before_connection.csv")).exists():
+        print_before_connection(renewvia_survey(before, "mapping-before-connection.toml"), survey)
+
+
+def print_before_connection(before: Survey, connected: Survey) -> None:
+    """The built-in model as it is meant to be used: answers given before connection, against later meters."""
+    metered = connected.customers.groupby("customer_id")["kwh_per_day"].mean()
+    rows = before.customers.assign(kwh_per_day=before.customers["customer_id"].map(metered))
+    results = list(outcomes(builtin_model(), replace(before, customers=rows.dropna(subset="kwh_per_day"))))
+    households = sum(len(result.metered_kwh) for result in results)
+    print(f"\nSurveyed before connection: {households} households in {len(results)} communities")
+    print_summaries({"Built-in": results})
 
 
 def print_plain_ridge(survey: Survey) -> None:

@@ -45,10 +45,10 @@ def read_project(source: SourceLike | None = None) -> Project:
     return Project() if source is None else read_settings(source, Project)
 
 
-def read_project_files(project: Project, folder: Path) -> dict[str, Source]:
+def read_project_files(project: Project, folder: Path | str) -> dict[str, Source]:
     """The weather files and catalogue that a project names, by those names (relative to `folder`)."""
     names = {
         project.load.catalogue_file,
         *(site.weather_file for site in (project.site, *project.sites.values())),
     }
-    return {name: open_source(folder / name) for name in sorted(filter(None, names))}
+    return {name: open_source(Path(folder, name)) for name in sorted(filter(None, names))}

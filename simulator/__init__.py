@@ -1,13 +1,6 @@
 """STEMM: hourly dispatch, monthly finance and their risk; sizing; and the viability gap."""
 
-from simulator.community.ledger import Ledger, break_even_grant_usd, equity_cash_flow_usd, yearly_cost_usd
-from simulator.community.supply import Supply, supply_community
+from simulator.viability.adapter import adapt
+from simulator.viability.mix import CustomerMix
 
-__all__ = [
-    "Ledger",
-    "Supply",
-    "break_even_grant_usd",
-    "equity_cash_flow_usd",
-    "supply_community",
-    "yearly_cost_usd",
-]
+__all__ = ["CustomerMix", "adapt"]

@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from serving.cli import demand_models
+from serving.cli.meter_options import MeterSettingsFile, MetersFile, MeterUnit, SkipDays, WindowDays
 from serving.cli.options import (
     AsJson,
     ChartFile,
+    IgnoreMeters,
     MappingFile,
     ModelName,
     ProjectFile,
@@ -20,25 +22,6 @@ from serving.cli.options import (
 
 app = typer.Typer()
 _CUSTOMERS_SHOWN = 20
-_METERS = "Meter file"
-
-
-def _meter_option(flag: str, help: str) -> object:
-    return typer.Option(flag, help=help, rich_help_panel=_METERS, show_default=False)
-
-
-MetersFile = Annotated[
-    Path | None, _meter_option("--meters", "Smart-meter readings, long or wide, joined on customer_id.")
-]
-MeterUnit = Annotated[str | None, _meter_option("--unit", "Wh, kWh, W or kW, where the file does not say.")]
-MeterSettingsFile = Annotated[
-    Path | None,
-    _meter_option(
-        "--meter-settings", "A TOML file for what else it leaves open: sheet, register, dates, UTC."
-    ),
-]
-WindowDays = Annotated[int, _meter_option("--days", "Average each meter over this many days. Else 30.")]
-SkipDays = Annotated[int, _meter_option("--skip-days", "Start this many days after a meter's first reading.")]
 
 
 @app.command()
@@ -104,10 +87,7 @@ def predict(
         typer.Option("--out", help="Write every customer to this .csv, or both tables to an .xlsx."),
     ] = None,
     chart: ChartFile = None,
-    ignore_meters: Annotated[
-        bool,
-        typer.Option("--ignore-meters", help="Forecast from the answers alone, even where use is metered."),
-    ] = False,
+    ignore_meters: IgnoreMeters = False,
     meters: MetersFile = None,
     unit: MeterUnit = None,
     meter_settings: MeterSettingsFile = None,

@@ -34,8 +34,12 @@ Samples = Annotated[int, typer.Option("--samples", min=1, max=100_000, help="Mon
 ChartFile = Annotated[
     Path | None, typer.Option("--chart", help="Draw a chart in this .png, .svg or .pdf file.")
 ]
-Workers = Annotated[
-    int | None, typer.Option("--workers", min=1, max=1024, help="Threads to use. Else one for each core.")
+Threads = Annotated[
+    int | None,
+    typer.Option("--threads", min=1, max=256, help="Else one for each core. Results do not depend on it."),
+]
+IgnoreMeters = Annotated[
+    bool, typer.Option("--ignore-meters", help="Forecast from the answers alone, even where use is metered.")
 ]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run communities on this Dask cluster.")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from serving.cli import options
+from serving.cli import meter_options, options
 
 app = typer.Typer()
 
@@ -24,7 +24,9 @@ def rank(
     ] = None,
     rank_by: Annotated[
         Literal["gap_per_customer", "gap", "grant", "chance_viable"] | None,
-        typer.Option("--by", help="What to rank by. Else as the project says: gap_per_customer by default."),
+        typer.Option(
+            "--rank-by", help="What to rank by. Else as the project says: gap_per_customer by default."
+        ),
     ] = None,
     budget: Annotated[
         float | None,
@@ -36,12 +38,18 @@ def rank(
     share: Annotated[
         float | None, typer.Option(help="The share of expenditure that can go to electricity.")
     ] = None,
-    lifetime: Annotated[int | None, typer.Option(metavar="YEARS", help="The project's life.")] = None,
+    lifetime_years: Annotated[int | None, typer.Option(help="The project's life.")] = None,
     adapter: Annotated[Adapter | None, typer.Option(help="How to seek a mix that needs no subsidy.")] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Screen with the cost estimator alone.")] = False,
+    ignore_meters: options.IgnoreMeters = False,
+    meters: meter_options.MetersFile = None,
+    unit: meter_options.MeterUnit = None,
+    meter_settings: meter_options.MeterSettingsFile = None,
+    days: meter_options.WindowDays = 30,
+    skip_days: meter_options.SkipDays = 0,
     samples: options.Samples = 500,
     seed: options.Seed = 0,
-    workers: options.Workers = None,
+    threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     skip_bad_rows: options.SkipBadRows = False,
     workspace: options.Workspace = None,
@@ -55,21 +63,27 @@ def rank(
     from serving.render.terminal import print_json, progress_bar, tell
     from serving.report import write_report
     from serving.usecases.checking import open_survey
+    from serving.usecases.demand import add_meters
     from serving.usecases.models import load_model
     from serving.workspace import make_folder, workspace_path
+    from training.forecasting.meters import without_meters
 
     settings = with_changes(
         read_project(project),
-        ability_to_pay={"share": share, "lifetime_years": lifetime},
+        ability_to_pay={"share": share, "lifetime_years": lifetime_years},
         ranking={"rank_by": rank_by, "budget_usd": budget, "top": top, "adapter": adapter},
     )
     files = read_project_files(settings, project.parent) if project else {}
     answers = open_survey(survey, mapping, settings, skip_bad_rows=skip_bad_rows)
+    if meters:
+        answers = add_meters(answers, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    if ignore_meters:
+        answers = without_meters(answers)
     home = workspace_path(workspace)
     demand_model = load_model(home, model)
     if out:
         make_folder(out)  # Better to fail now than after a long run.
-    with open_executor(scheduler, workers) as executor, progress_bar() as progress:
+    with open_executor(scheduler, threads) as executor, progress_bar() as progress:
         ranking = rank_survey(
             answers,
             settings,
@@ -104,7 +118,7 @@ def viability(
     share: Annotated[
         float, typer.Option(help="The share of expenditure behind the table's ability to pay.")
     ] = 0.05,
-    lifetime: Annotated[int, typer.Option(metavar="YEARS", help="The project life behind it.")] = 12,
+    lifetime_years: Annotated[int, typer.Option(help="The project life behind it.")] = 12,
     as_json: options.AsJson = False,
 ) -> None:
     """Gaps and adapted customer mixes, from costs and ability to pay that you already have."""
@@ -115,7 +129,7 @@ def viability(
     from serving.render.terminal import print_json, warn
     from serving.usecases.viability import assess_table
 
-    basis = validate_settings({"share": share, "lifetime_years": lifetime}, AbilityToPay)
+    basis = validate_settings({"share": share, "lifetime_years": lifetime_years}, AbilityToPay)
     rows, warnings = read_viability_table(table)
     warn(warnings)
     (print_json if as_json else show_viability)(assess_table(rows, adapter, basis))

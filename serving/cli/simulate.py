@@ -1,12 +1,12 @@
 """The commands that take a scenario file: `simulate`, `tariff`, `size` and `sensitivity`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from serving.cli.options import AsJson, ChartFile, Samples, Seed
+from serving.cli.options import AsJson, ChartFile, Samples, Seed, Threads
+from serving.machine import available_cores
 
 app = typer.Typer()
 
@@ -19,14 +19,6 @@ WeatherFile = Annotated[
 Deterministic = Annotated[
     bool, typer.Option("--deterministic", help="One run, with every input at its median.")
 ]
-Threads = Annotated[
-    int | None,
-    typer.Option("--threads", min=1, max=256, help="Else every core. Results do not depend on it."),
-]
-
-
-def _cores(threads: int | None) -> int:
-    return threads or os.cpu_count() or 1
 
 
 @app.command()
@@ -62,7 +54,7 @@ def simulate(
             "samples": samples,
             "deterministic": deterministic,
             "seed": seed,
-            "threads": _cores(threads),
+            "threads": threads or available_cores(),
         }
         run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
         result = simulation.simulate(run)
@@ -101,7 +93,7 @@ def tariff(
             "samples": samples or 1,
             "deterministic": not samples,
             "seed": seed,
-            "threads": _cores(threads),
+            "threads": threads or available_cores(),
         }
         result = break_even_tariff(ScenarioRun.from_path(scenario, weather, progress=progress, **options))
     show(result, chart, as_json)
@@ -140,7 +132,7 @@ def size(
             "samples": samples,
             "deterministic": deterministic,
             "seed": seed,
-            "threads": _cores(threads),
+            "threads": threads or available_cores(),
         }
         run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
         result = simulation.size(
@@ -170,7 +162,7 @@ def sensitivity(
 
     check_ending(chart, *CHART_ENDINGS)
     with progress_bar() as progress:
-        options = {"samples": samples, "seed": seed, "threads": _cores(threads)}
+        options = {"samples": samples, "seed": seed, "threads": threads or available_cores()}
         result = analyse_sensitivity(
             ScenarioRun.from_path(scenario, weather, progress=progress, **options), method
         )

@@ -1,4 +1,4 @@
-"""A synthetic survey of six made-up villages, and a project file. No real person is in it."""
+"""A synthetic survey of six made-up villages, six more with meters to train on, and a project file."""
 
 import math
 from typing import NamedTuple
@@ -79,8 +79,9 @@ _PROJECT = """\
 format_version = 1
 name = "Six synthetic villages"
 
-# The survey is made up, from frequencies in Williams (2017) and Reiner Lemoine Institut (2019). Its metered
-# use follows an invented formula, so a model trained on it says nothing about real customers.
+# The survey is made up, from frequencies in Williams (2017) and Reiner Lemoine Institut (2019). The use
+# in metered.csv follows an invented formula, so a model trained on it says nothing about real
+# customers.
 # Remove this line when you use your own survey.
 synthetic = true
 
@@ -169,7 +170,18 @@ def village_survey(seed: int = 0) -> list[dict[str, Cell]]:
     return customers
 
 
+def _sheet(customers: list[dict[str, Cell]], leave_out: str = "") -> bytes:
+    columns = [name for name in customers[0] if name != leave_out]
+    return csv_bytes([columns, *([customer[name] for name in columns] for customer in customers)])
+
+
 def files() -> dict[str, bytes]:
-    customers = village_survey()
-    rows: list[list[Cell]] = [list(customers[0]), *(list(customer.values()) for customer in customers)]
-    return {"survey.csv": csv_bytes(rows), "project.toml": _PROJECT.encode()}
+    """survey.csv is of villages without power. metered.csv stands for connected ones, to train on."""
+    connected = [
+        customer | {"community": f"Old {customer['community']}"} for customer in village_survey(seed=1)
+    ]
+    return {
+        "survey.csv": _sheet(village_survey(), leave_out="kwh_per_day"),
+        "metered.csv": _sheet(connected),
+        "project.toml": _PROJECT.encode(),
+    }

@@ -8,7 +8,7 @@ import numpy as np
 from data_contracts.results import Estimate, Floats, Ints
 from data_contracts.viability import AbilityToPay, AdapterMethod
 from serving.ranking.stored import Assessment, CommunityStudy, Costs
-from simulator import break_even_grant_usd, equity_cash_flow_usd
+from simulator.community.ledger import break_even_grant_usd, equity_cash_flow_usd
 from simulator.viability.adapter import adapt
 from simulator.viability.mix import CustomerMix, SensitivityCell, sensitivity_table
 from simulator.viability.spending import present_value_weights
@@ -23,6 +23,9 @@ def assess(study: CommunityStudy, settings: AbilityToPay, adapter: AdapterMethod
     weights = present_value_weights(settings.lifetime_years, settings.discount_rate)
     cost_usd = _present_usd(costs.yearly_usd, weights)
     update: dict[str, Any] = {"cost_usd": Estimate.from_samples(cost_usd)}
+    if (demand := study.result.kwh_per_day) and demand.mean and costs.for_energy_usd.any():
+        growth = max(0.0, demand.p95 / demand.mean - 1)
+        update["enlarging_usd"] = growth * float(_present_usd(costs.for_energy_usd, weights))
     if spending_usd is None:
         return Assessment(study.result.model_copy(update=update))
 

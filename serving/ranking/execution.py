@@ -1,7 +1,6 @@
 """Run communities on threads or on a Dask cluster, and keep the finished ones for a resumed run."""
 
 import hashlib
-import os
 import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +15,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from data_contracts.errors import InputError, Problem
+from serving.machine import available_cores
 from serving.workspace import write_file
 
 TaskT = TypeVar("TaskT")
@@ -26,19 +26,18 @@ _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def open_executor(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor]:
+def open_executor(scheduler: str | None = None, threads: int | None = None) -> Iterator[Executor]:
     """Threads on this machine, one a core unless told, or the Dask cluster at `scheduler`."""
     if scheduler is not None:
         with _cluster(scheduler) as executor:
             yield executor
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = ThreadPoolExecutor(workers or cores, thread_name_prefix="community")
+    pool = ThreadPoolExecutor(threads or available_cores(), thread_name_prefix="community")
     try:
         with threadpool_limits(1, "blas"):  # Its threads would only compete with ours.
-            yield threads
+            yield pool
     finally:
-        threads.shutdown(cancel_futures=True)
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from data_contracts.viability import AbilityToPay
 from serving.ranking.results import CommunityResult
 from simulator.viability.mix import whole_customers
 from simulator.viability.spending import ENOUGH_ANSWERS, Budgets, draw_monthly_spending_usd
-from training import CommunityForecast
+from training.forecasting.communities import CommunityForecast
 
 NO_MONEY_ANSWERS = (
     "Not ranked: no surveyed customer gave a usable monthly_expenditure or monthly_income, "

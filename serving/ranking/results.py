@@ -50,6 +50,8 @@ class CommunityResult(Result):
     capex_usd: float | None = None
     unmet_share: Estimate | None = None
     diesel_share: Estimate | None = None
+    enlarging_usd: float | None = None
+    """A rough extra cost of serving the 95th percentile of demand: what depends on energy, in proportion."""
     weather: str | None = None
     forecast_kwh_per_day: float | None = None
     appliance_kwh_per_day: float | None = None

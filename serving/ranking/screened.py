@@ -15,7 +15,7 @@ from serving.ranking.households import Households
 from serving.ranking.results import CommunityResult
 from serving.ranking.simulated import Run
 from serving.ranking.stored import CommunityStudy, Costs
-from simulator import yearly_cost_usd
+from simulator.community.ledger import yearly_cost_usd
 from simulator.viability.estimator import PUBLISHED_FIT, CostEstimator, fit_estimator, trial_mixes
 from simulator.viability.spending import present_value_weights
 
@@ -77,6 +77,7 @@ def screen_community(
             yearly_usd=np.outer(ratios, estimator.yearly_cost_usd(customers, scale * usual_kwh)),
             fixed_usd=estimator.yearly_usd[0],
             by_group_usd=estimator.yearly_usd[1:] + unusual_usd,
+            for_energy_usd=scale * usual_kwh * estimator.yearly_usd_per_daily_kwh,
         ),
     )
 

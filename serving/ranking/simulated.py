@@ -9,11 +9,12 @@ from data_contracts.appliances.catalogue import Catalogue
 from data_contracts.project import Project
 from data_contracts.results import Estimate, Floats, Ints
 from data_contracts.weather import Weather
-from loadgen import CommunityLoad, community_load
+from loadgen.community import CommunityLoad, community_load
 from serving.ranking.households import Households
 from serving.ranking.results import CommunityResult
 from serving.ranking.stored import CommunityStudy, Costs
-from simulator import Supply, supply_community, yearly_cost_usd
+from simulator.community.ledger import yearly_cost_usd
+from simulator.community.supply import Supply, supply_community
 
 _FAR_APART = 2.0
 
@@ -124,7 +125,7 @@ def _split_costs(yearly_usd: Floats, task: CommunityTask, customers: Ints, kwh_p
     fixed_usd, connection_usd = task.site_costs_usd
     energy_usd = np.maximum(0, yearly_usd.mean(axis=0) - fixed_usd - customers.sum() * connection_usd)
     energy_shares = kwh_per_day / (customers @ kwh_per_day or 1.0)
-    return Costs(yearly_usd, fixed_usd, connection_usd + np.outer(energy_shares, energy_usd))
+    return Costs(yearly_usd, fixed_usd, connection_usd + np.outer(energy_shares, energy_usd), energy_usd)
 
 
 def _demand_warnings(project: Project, forecast_kwh: float, appliance_kwh: float) -> Iterator[str]:

@@ -12,7 +12,7 @@ import numpy as np
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Floats, Ints
 from serving.ranking.results import Basis, CommunityResult
-from simulator import Ledger
+from simulator.community.ledger import Ledger
 
 STUDY_FORMAT = 1
 
@@ -27,6 +27,8 @@ class Costs:
     """The mean of the part that does not depend on who connects."""
     by_group_usd: Floats
     """The mean of the rest, for one customer of each group."""
+    for_energy_usd: Floats
+    """The mean of the whole community's cost that grows with its use."""
 
 
 @dataclass(frozen=True)

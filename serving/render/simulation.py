@@ -6,9 +6,9 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.results import Estimate
 from data_contracts.scenario import Design
 from serving.render.terminal import print_json, print_line, print_table, tell, warn
-from serving.usecases.simulation import Basis, Sensitivity, Simulation, Sizing, Tariff
+from serving.usecases.simulation import Basis, Sensitivity, Simulation, SizingResult, Tariff
 
-AnyResult = Simulation | Tariff | Sizing | Sensitivity
+AnyResult = Simulation | Tariff | SizingResult | Sensitivity
 
 OBJECTIVES = {
     "cost": "least cost",
@@ -38,7 +38,7 @@ def show(result: AnyResult, chart: Path | None, as_json: bool) -> None:
                 _print_simulation(result)
             case Tariff():
                 _print_tariff(result)
-            case Sizing():
+            case SizingResult():
                 _print_sizing(result)
             case Sensitivity():
                 _print_sensitivity(result)
@@ -136,7 +136,7 @@ def _print_tariff(result: Tariff) -> None:
         print_line("For each load: " + "; ".join(format(price, form) for price in result.load_tariffs))
 
 
-def _print_sizing(result: Sizing) -> None:
+def _print_sizing(result: SizingResult) -> None:
     headers = ["PV kWp", "Battery kWh", "Inverter kW", "Diesel kW", "Dispatch", "USD a year", "Unmet"]
     headers += ["Diesel share", "Median NPV", "Downside NPV", ""]
     rows = [

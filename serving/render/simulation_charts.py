@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, PercentFormatter
 from data_contracts.results import Estimate
 from serving.render.figures import BLUE, GREY, ORANGE, RED, SKY, new_figure
 from serving.render.simulation import OBJECTIVES, AnyResult, fleet_of, rule_of
-from serving.usecases.simulation import Sensitivity, Simulation, Sizing, Tariff
+from serving.usecases.simulation import Sensitivity, Simulation, SizingResult, Tariff
 
 _ROWS = 10
 
@@ -21,7 +21,7 @@ def chart_of(result: AnyResult) -> Figure:
             figure = _simulation(result)
         case Tariff():
             figure = _tariff(result)
-        case Sizing():
+        case SizingResult():
             figure = _sizing(result)
         case Sensitivity():
             figure = _sensitivity(result)
@@ -95,7 +95,7 @@ def _ranges(axes: Axes, ranges: Sequence[tuple[float, float, float]]) -> None:
     axes.plot(middle, np.arange(len(ranges)), "o", color=BLUE, markersize=4)
 
 
-def _sizing(result: Sizing) -> Figure:
+def _sizing(result: SizingResult) -> Figure:
     rows = [row for place, row in enumerate(result.designs) if place < _ROWS or row.is_scenarios_own]
     figure = new_figure(10, 1.6 + 0.3 * len(rows))
     cost, npv = figure.subplots(1, 2, sharey=True)

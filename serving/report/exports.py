@@ -12,7 +12,17 @@ _ESTIMATES = (
     "gap_per_customer_usd", "gap_usd", "grant_usd", "cost_usd", "potential_usd", "kwh_per_day", "unmet_share",
     "diesel_share",
 )  # fmt: skip
-_TRAILING = ("capex_usd", "peak_kw", "surveyed", "latitude", "longitude", "driver", "reason", "weather")
+_TRAILING = (
+    "capex_usd",
+    "enlarging_usd",
+    "peak_kw",
+    "surveyed",
+    "latitude",
+    "longitude",
+    "driver",
+    "reason",
+    "weather",
+)
 
 
 def ranking_csv(ranking: Ranking) -> bytes:

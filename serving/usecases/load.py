@@ -1,6 +1,5 @@
 """Generating load from a survey, an appliance table or a count of customers."""
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -22,7 +21,9 @@ from data_contracts.survey import Survey
 from loadgen.answers import rule_warnings, survey_village, typical_village
 from loadgen.generator import Generator, Load
 from loadgen.summary import LoadSummary, generate_load, settled_kwh_per_day
-from training import DemandModel, Forecast, WealthGroups, fit_groups
+from serving.machine import available_cores
+from training import DemandModel, WealthGroups, fit_groups
+from training.forecasting.forecast import Forecast
 
 FAR_APART = 2.0
 MAX_COMMUNITIES = 200
@@ -145,7 +146,7 @@ def village_load(
     progress: Progress = no_progress,
 ) -> GeneratedLoad:
     """The load of a `table_village` or a `counted_village`."""
-    threads = min(os.cpu_count() or 1, _MAX_THREADS)
+    threads = min(available_cores(), _MAX_THREADS)
     load, summary = generate_load(
         village,
         settings,

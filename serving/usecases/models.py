@@ -38,14 +38,14 @@ def open_registry(workspace: Path) -> Registry:
     return Registry(Location.of(workspace))
 
 
-def load_model(workspace: Path, name: str | None) -> DemandModel:
+def load_model(workspace: Path | str, name: str | None) -> DemandModel:
     """NAME (its champion) or NAME:VERSION; None is the built-in model.
 
     Loaded models are cached and a promotion is noticed, so a service can call this for every request.
     """
     if name is None or name == BUILTIN_NAME:
         return builtin_model()
-    registry = open_registry(workspace)
+    registry = open_registry(Path(workspace).expanduser())
     return registry.load(_find(registry, name)).model
 
 

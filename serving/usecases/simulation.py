@@ -62,7 +62,7 @@ class Tariff(BreakEven, Basis):
     """The break-even tariff."""
 
 
-class Sizing(Comparison, Basis):
+class SizingResult(Comparison, Basis):
     """Designs compared."""
 
 
@@ -90,10 +90,10 @@ class ScenarioRun:
     progress: Progress = no_progress
 
     @classmethod
-    def from_path(cls, path: Path, weather: Path | None = None, **options: Any) -> Self:
-        """Read a scenario file and open the files that it names: for the command line, never for uploads."""
+    def from_path(cls, path: Path | str, weather: Path | None = None, **options: Any) -> Self:
+        """Read a scenario file and open the files that it names. Never use it for an upload."""
         scenario = read_scenario(path)
-        paths = {key: path.parent / name for key, name in scenario.named_files.items()}
+        paths = {key: Path(path).parent / name for key, name in scenario.named_files.items()}
         paths |= {WEATHER_KEY: weather} if weather else {}
         return cls(scenario, {key: open_source(file) for key, file in paths.items()}, **options)
 
@@ -167,7 +167,7 @@ def break_even_tariff(run: ScenarioRun) -> Tariff:
     return Tariff(**run.described(find_break_even(run.futures(TARIFFS_TRIED), run.runner)))
 
 
-def size(run: ScenarioRun, **changes: str | float | None) -> Sizing:
+def size(run: ScenarioRun, **changes: str | float | None) -> SizingResult:
     """`changes` replace settings of the scenario's [sizing] table; None leaves one alone."""
     if given := {key: value for key, value in changes.items() if value is not None}:
         rules = validate_settings(
@@ -177,7 +177,7 @@ def size(run: ScenarioRun, **changes: str | float | None) -> Sizing:
     space = DesignSpace(run.case)
     listed = space.listed_points()
     designs = DESIGNS_IN_A_SEARCH if listed is None else len(listed) * len(space.families)
-    return Sizing(**run.described(compare_designs(run.futures(designs), run.runner)))
+    return SizingResult(**run.described(compare_designs(run.futures(designs), run.runner)))
 
 
 def analyse_sensitivity(run: ScenarioRun, method: Method = "both") -> Sensitivity:

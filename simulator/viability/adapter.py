@@ -88,12 +88,17 @@ def _gap_usd(mix: CustomerMix, plan: Ints) -> float:
     )
 
 
+def _needed(excess_usd: float, saving_usd: float) -> int:
+    """How many such savings cover the excess."""
+    return math.ceil(excess_usd / max(saving_usd, _ROUNDING_USD))
+
+
 def _drop_poorest(mix: CustomerMix, shortfall_usd: Floats, excess_usd: float) -> Ints:
     """Step 4: who stays once just enough of those least able to pay are left out."""
     kept = mix.customers.copy()
     for group in np.argsort(mix.ability_to_pay_usd, kind="stable"):
         if excess_usd > 0 and shortfall_usd[group] > 0:
-            dropped = min(kept[group], math.ceil(excess_usd / shortfall_usd[group]))
+            dropped = min(kept[group], _needed(excess_usd, shortfall_usd[group]))
             kept[group] -= dropped
             excess_usd -= dropped * shortfall_usd[group]
     return kept
@@ -113,7 +118,7 @@ def _move_down(mix: CustomerMix, customers: Ints, allowed_usd: float) -> Ints:
         level = min(movable, key=lambda group: mix.ability_to_pay_usd[group] / mix.cost_usd[group])
         lower = cheaper[level][-1]
         origin = np.flatnonzero(plan[:, level])[0]  # Those who have not moved yet go first.
-        moved = min(plan[origin, level], math.ceil(excess_usd / (mix.cost_usd[level] - mix.cost_usd[lower])))
+        moved = min(plan[origin, level], _needed(excess_usd, mix.cost_usd[level] - mix.cost_usd[lower]))
         plan[origin, level] -= moved
         plan[origin, lower] += moved
     return plan

@@ -10,6 +10,7 @@ from data_contracts.results import Floats, Ints, Result
 # The base case and its neighbours in the Nepal thesis, section 3.8.
 SENSITIVITY_YEARS = (8, 12, 16)
 SENSITIVITY_SHARES = (0.03, 0.05, 0.07)
+_CENT_USD = 0.01
 
 
 class GroupGap(Result):
@@ -69,7 +70,7 @@ class CustomerMix:
                 ability_to_pay_usd=ability,
                 cost_usd=cost,
                 gap_per_customer_usd=cost - ability,
-                profitability=ability / cost if cost > 0 else None,
+                profitability=ability / cost if cost >= _CENT_USD else None,
             )
             for group, customers, wh_per_day, ability, cost in zip(
                 self.groups,

@@ -4,8 +4,8 @@ import pytest
 from data_contracts.appliances.catalogue import Catalogue, read_catalogue
 from data_contracts.load_settings import LoadSettings
 from data_contracts.survey import survey_from_records
-from loadgen import community_load
 from loadgen.answers import survey_village
+from loadgen.community import community_load
 
 
 def read(records, groups=None, group_count=1, **settings):

@@ -147,7 +147,7 @@ def test_training_from_a_meter_file(cli, first, workspace, tmp_path):
     pd.DataFrame(np.tile(daily_kwh * 1000 / 24, (48, 1)), times, daily_kwh.index).to_csv(
         tmp_path / "meters.csv"
     )
-    meters = ("--meters", tmp_path / "meters.csv", "--days", 2)
+    meters = ("--meters", tmp_path / "meters.csv", "--meter-days", 2)
     assert "--unit" in cli("train", first / "new.csv", "--name", "m", *meters).err
     result = cli(
         "train", first / "new.csv", "--name", "m", "--splits", 1, *meters, "--unit", "Wh", "--json"

@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+import time
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ MODEL_FOLDER, MODEL_FILE = "model", "model.zip"
 _NAME = re.compile(r"\w(?:[\w. -]{0,62}\w)?")
 _VERSION = re.compile(r"[1-9][0-9]{0,8}")
 _RUN_ID = re.compile(r"[0-9a-f]{32}")
-_SQLITE_HEADER_BYTES = 100
+_CLOCK_TICK_NS = 2 * 10**9
 
 
 def check_name(name: str) -> str:
@@ -70,14 +71,18 @@ class Location:
         return self.server_uri is None and not self.database.is_file()
 
     def revision(self) -> object:
-        """A value that differs after any change to the local registry: SQLite counts them in its header."""
+        """A value that differs after any change to the local registry.
+
+        The file is not opened: closing it would drop the locks that SQLite holds in this process.
+        """
         try:
-            with self.database.open("rb", buffering=0) as file:
-                header, changed_ns = file.read(_SQLITE_HEADER_BYTES), os.fstat(file.fileno()).st_mtime_ns
-        except OSError:
-            return None
-        log = self.database.with_name("mlflow.db-wal")
-        return header, changed_ns, log.exists() and log.stat().st_mtime_ns
+            files = [path.stat() for path in self.folder.glob("mlflow.db*")]
+        except OSError:  # A journal that has just gone.
+            return object()
+        # Two changes within one tick of a coarse clock would look like one.
+        if any(abs(time.time_ns() - file.st_mtime_ns) < _CLOCK_TICK_NS for file in files):
+            return object()
+        return frozenset((file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns) for file in files)
 
     def find_local(self, name: str, version: int | None) -> Entry | None:
         """None where it is not found this way, which leaves the last word to MLflow itself."""

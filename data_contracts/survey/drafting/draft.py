@@ -218,7 +218,8 @@ def _item_columns(table: Table, headers: list[str]) -> dict[str, DraftColumn]:
         are_flags = all(yes_or_no(text) is not None for text in texts) and not mentions(
             header, "num|how_many|count"
         )
-        if texts and (are_flags or all(text.isdigit() for text in texts if not text.startswith("-"))):
+        # A longer number under "Phone" is one to ring, and must not be read at all.
+        if texts and (are_flags or all(re.fullmatch(r"\d{1,3}|-.*", text) for text in texts)):
             draft = drafts.setdefault(_APPLIANCE_COLUMNS[bool(PLANNED.search(fold(header)))], DraftColumn([]))
             (draft.has if are_flags else draft.counts).setdefault(str(item), header)
     return drafts

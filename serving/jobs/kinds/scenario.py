@@ -1,6 +1,5 @@
 """The analyses of one fully specified mini-grid."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from data_contracts.scenario import Scenario
 from serving.jobs.inputs import Id, Samples, Seed, stored_file
 from serving.jobs.kinds.base import Context, JobRequest, pack_exports
 from serving.jobs.queue import Outcome
+from serving.machine import available_cores
 from serving.usecases import simulation
 from serving.usecases.simulation import WEATHER_KEY, ScenarioRun
 from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
@@ -50,7 +50,7 @@ class _ScenarioRequest(JobRequest):
             samples=self.samples,
             deterministic=self.deterministic,
             seed=self.seed,
-            threads=os.cpu_count() or 1,
+            threads=available_cores(),
             progress=progress,
         )
 
@@ -91,7 +91,7 @@ class SizingRequest(_ScenarioRequest):
     """Choose PV, battery, inverter, generators and dispatch rule, by the scenario's `sizing` table."""
 
     kind = "sizing"
-    result = simulation.Sizing
+    result = simulation.SizingResult
 
     samples: Samples = 64
 

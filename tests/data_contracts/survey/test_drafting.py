@@ -90,3 +90,8 @@ def test_renewvia_is_found_unaided(real_data):
     assert "appliances_planned" not in draft.columns
     assert draft.mapping.currency == "KES"
     assert len(read_survey(path, draft.mapping).customers) == 1254
+
+
+def test_phone_numbers_are_not_taken_for_a_count_of_phones():
+    _, rows = drafted("Village,Bulbs,Phone\nMto,2,0712345678\n")
+    assert "phone_charger" not in rows[0].get("appliances_owned", {})

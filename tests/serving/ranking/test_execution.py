@@ -14,7 +14,7 @@ VILLAGES = [village(name, 6 + index, 50) for index, name in enumerate("ABCDEF")]
 
 @pytest.fixture(scope="module")
 def local():
-    with open_executor(workers=1) as executor:
+    with open_executor(threads=1) as executor:
         return rank(*VILLAGES, executor=executor)
 
 
@@ -34,7 +34,7 @@ def simulated(monkeypatch):
 
 
 def test_threads_change_nothing_but_the_seed_does(local):
-    with open_executor(workers=3) as executor:
+    with open_executor(threads=3) as executor:
         assert rank(*VILLAGES, executor=executor) == local
     assert by_name(rank(*VILLAGES, seed=1))["A"].cost_usd != by_name(local)["A"].cost_usd
 

@@ -42,6 +42,13 @@ def test_potential_is_five_percent_of_expenditure_for_twelve_years(study):
     assert groups_usd == pytest.approx(middling.gap_usd.p50)
 
 
+def test_enlarging_scales_only_the_cost_that_depends_on_energy(study):
+    middling = by_name(ranked(study))["Middling"]
+    growth = middling.kwh_per_day.p95 / middling.kwh_per_day.mean - 1
+    connections_usd = 40 * 250
+    assert 0 < middling.enlarging_usd / growth < middling.cost_usd.mean - connections_usd
+
+
 def test_discounting_follows_the_annuity_formula(study):
     plain, discounted = (by_name(ranked(study, {"discount_rate": rate}))["Poor"] for rate in (0, 0.1))
     assert discounted.potential_usd.mean / plain.potential_usd.mean == pytest.approx(6.8137 / 12, rel=1e-4)

@@ -10,7 +10,7 @@ from tests.serving.server import VILLAGE, problem
 
 
 def test_every_example_in_the_openapi_document_works(server, http):
-    survey_id = server.upload(b"\n".join(VILLAGE["survey.csv"].splitlines()[:41]))
+    survey_id = server.upload(b"\n".join(VILLAGE["metered.csv"].splitlines()[:41]))
     document = http.get("/openapi.json").json()
     tried = []
     for path, methods in document["paths"].items():

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from data_contracts.supply import SupplySettings
-from simulator import Ledger, break_even_grant_usd, equity_cash_flow_usd, supply_community, yearly_cost_usd
 from simulator.case import Designs
-from simulator.community.supply import community_case
+from simulator.community.ledger import Ledger, break_even_grant_usd, equity_cash_flow_usd, yearly_cost_usd
+from simulator.community.supply import community_case, supply_community
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
 from tests.simulator.builders import EVENING_KW, sunny
