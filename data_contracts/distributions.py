@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -93,6 +94,7 @@ class Distribution(Settings):
 Uncertain = float | Distribution
 
 
+@lru_cache(maxsize=1024)
 def median_of(value: Uncertain) -> float:
     return float(value.quantile(np.array([0.5]))[0]) if isinstance(value, Distribution) else value
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from data_contracts.distributions import Distribution
+from data_contracts.distributions import Distribution, median_of
 from data_contracts.results import Floats, Ints
 from data_contracts.streams import stream_key
 from simulator.case import Case
@@ -65,6 +65,8 @@ class Draws:
         value, limits = self.case.uncertain[key]
         if not isinstance(value, Distribution):
             return np.full(len(self), float(value))
+        if self.deterministic and key not in self.quantiles:  # A sizing search asks for these many times.
+            return np.full(len(self), min(max(median_of(value), limits.low), limits.high))
         held = self.held(key)
         probability, rows = np.unique(
             np.where(np.isnan(held), self._uniform(key, 1)[0, self._distinct[1]], held), return_inverse=True

@@ -77,10 +77,12 @@ class Survey:
 
     def monthly_expenditure_usd(self) -> Floats:
         """As answered, or else the sum of the parts that were answered (Nepal thesis, equation 1)."""
+        whole = self.money_usd("monthly_expenditure")
+        if not np.isnan(whole).any():
+            return whole
         food, goods = self.money_usd("monthly_food_spend"), self.money_usd("monthly_goods_spend")
         parts = np.array([food, goods, self.money_usd("annual_goods_spend") / 12])
         summed = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-        whole = self.money_usd("monthly_expenditure")
         return np.where(np.isnan(whole), summed, whole)
 
 

@@ -32,6 +32,7 @@ from data_contracts.tables.numbers import parse_number
 from data_contracts.tables.words import is_unknown, listed
 
 _NAME = "customers"
+_LARGEST_PLAIN = 1e12  # Beyond it, the parser decides what is still a number.
 _answers = cache(Answers)
 
 
@@ -88,7 +89,8 @@ def _read_value(name: str, value: Any) -> Any:
         return _answers(name).choice(text)
     if kind not in (Kind.NUMBER, Kind.MONEY, None):
         return text_answer(name, text)
-    number = _read_number(text, certain=not isinstance(value, str))
+    is_plain = type(value) in (int, float) and abs(value) < _LARGEST_PLAIN
+    number = float(value) if is_plain else _read_number(text, certain=not isinstance(value, str))
     if number is None and kind and not is_unknown(text):
         raise BadAnswerError("This is not a number", "Give a number, or null.")
     if number is None:

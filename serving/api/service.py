@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from typing import Annotated
 
 from fastapi import Depends, Request
+from fastapi.concurrency import run_in_threadpool
 
 from serving.api.config import Config
 from serving.jobs.inputs import refuse_named_files
@@ -15,8 +16,12 @@ from serving.jobs.runner import Runner
 from serving.storage.database import connect, database_url, migrate
 from serving.storage.store import Store
 from serving.storage.tables import JobRow
+from serving.usecases.models import load_model
+from training import DemandModel
+from training.registry.location import Location
 
 _HEAVY_AT_ONCE = 2
+_MODELS_KEPT = 16
 
 
 class Service:
@@ -35,6 +40,8 @@ class Service:
             tidy=lambda: performer.tidy(self.store),
         )
         self.heavy_turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
+        self._models: dict[str | None, DemandModel] = {}
+        self._models_revision: object = None
 
     def submit(self, request: JobRequest) -> JobRow:
         refuse_named_files(request)
@@ -48,6 +55,17 @@ class Service:
         self.queue.submit(job, self.config.max_waiting_jobs)
         self.runner.wake()
         return job
+
+    async def model(self, name: str | None) -> DemandModel:
+        """Loading may wait on a disk or a server, so it goes to a thread, but only when something changed."""
+        location = Location.of(self.workspace)
+        revision = object() if location.server_uri else location.revision()
+        if revision != self._models_revision or len(self._models) > _MODELS_KEPT:
+            self._models, self._models_revision = {}, revision
+        models = self._models  # Another request may replace it while this one waits.
+        if name not in models:
+            models[name] = await run_in_threadpool(load_model, self.workspace, name)
+        return models[name]
 
 
 async def _service(request: Request) -> Service:

@@ -71,10 +71,14 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
+# Shared, since pydantic would otherwise copy all of it for every request.
+_DEFAULT_PROJECT = Project()
+
+
 class Assumptions(Settings):
     """What a request that uses a stored survey may say about it."""
 
-    project: Project = Project()
+    project: Project = Field(default_factory=lambda: _DEFAULT_PROJECT)
     """Assumptions, as in a project file. Each key given replaces that of the survey's own project."""
     currency: CurrencyCode | None = None
     """The currency of all the survey's money, where it was read as another."""

@@ -17,7 +17,7 @@ MODEL_FOLDER, MODEL_FILE = "model", "model.zip"
 _NAME = re.compile(r"\w(?:[\w. -]{0,62}\w)?")
 _VERSION = re.compile(r"[1-9][0-9]{0,8}")
 _RUN_ID = re.compile(r"[0-9a-f]{32}")
-_CLOCK_TICK_NS = 2 * 10**9
+_FINE_TICK_NS, _COARSE_TICK_NS = 50 * 10**6, 2 * 10**9
 
 
 def check_name(name: str) -> str:
@@ -79,9 +79,11 @@ class Location:
             files = [path.stat() for path in self.folder.glob("mlflow.db*")]
         except OSError:  # A journal that has just gone.
             return object()
-        # Two changes within one tick of a coarse clock would look like one.
-        if any(abs(time.time_ns() - file.st_mtime_ns) < _CLOCK_TICK_NS for file in files):
-            return object()
+        for file in files:
+            # Two changes within one tick of the file system's clock would look like one.
+            tick_ns = _FINE_TICK_NS if file.st_mtime_ns % 10**9 else _COARSE_TICK_NS
+            if abs(time.time_ns() - file.st_mtime_ns) < tick_ns:
+                return object()
         return frozenset((file.st_ino, file.st_size, file.st_mtime_ns, file.st_ctime_ns) for file in files)
 
     def find_local(self, name: str, version: int | None) -> Entry | None:

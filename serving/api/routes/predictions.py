@@ -23,6 +23,7 @@ router = APIRouter(tags=["Predictions"])
 MAX_CUSTOMERS_IN_BODY = 10_000
 MAX_ROWS = 200_000
 _FEW_CUSTOMERS = 100
+_SMALL_REQUEST_CHARACTERS = 4_000
 _CUSTOMER_SCHEMA: dict[str, Any] = {
     "type": "object",
     "description": "Answers under the survey's column names, written as in a survey file. All are optional.",
@@ -95,7 +96,7 @@ class GroupsRequest(CustomersRequest):
 
 
 def _json(result: BaseModel) -> Response:
-    """Written on the caller's thread: a whole survey would stall the event loop."""
+    """Written here, on the caller's thread: FastAPI would stall the event loop with a whole survey."""
     return Response(result.model_dump_json(), media_type="application/json")
 
 
@@ -103,15 +104,21 @@ def _json(result: BaseModel) -> Response:
 async def predict(service: TheService, request: PredictionRequest) -> Response:
     """Forecast daily use for each customer and community, with 90% intervals and the model's version."""
 
+    model = await service.model(request.model)
+
     def answer() -> Response:
         survey, project = request.survey(service)
-        model = load_model(service.workspace, request.model)
         return _json(predict_survey(survey, model, project, ignore_meters=request.ignore_meters))
 
     if request.customers and len(request.customers) <= _FEW_CUSTOMERS:
-        return await run_in_threadpool(answer)
+        # Threads would spend longer passing the GIL around than one small forecast takes.
+        return answer() if _is_small(request.customers) else await run_in_threadpool(answer)
     async with service.heavy_turns:
         return await run_in_threadpool(answer)
+
+
+def _is_small(customers: list[dict[str, Any]]) -> bool:
+    return len(repr(customers)) <= _SMALL_REQUEST_CHARACTERS
 
 
 @router.post("/wealth-groups", response_model=GroupSummary, dependencies=HEAVY)
