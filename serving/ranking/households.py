@@ -15,6 +15,7 @@ from simulator.viability.mix import whole_customers
 from simulator.viability.spending import ENOUGH_ANSWERS, Budgets, draw_monthly_spending_usd
 from training.forecasting.communities import CommunityForecast
 
+_FEW_FOR_A_GRID = 20
 NO_MONEY_ANSWERS = (
     "Not ranked: no surveyed customer gave a usable monthly_expenditure or monthly_income, "
     "so what it can afford is unknown."
@@ -90,8 +91,15 @@ class Households:
                 if from_income
                 else "expenditure"
             ),
-            warnings=[*self._money_warnings(), *self.forecast.warnings],
+            warnings=[*self._size_warnings(), *self._money_warnings(), *self.forecast.warnings],
         )
+
+    def _size_warnings(self) -> Iterator[str]:
+        if len(self.rows) < _FEW_FOR_A_GRID and self.rows["community_customers"].isna().all():
+            yield (
+                f"The {len(self.rows)} surveyed are taken to be all who will connect, so each bears much "
+                "of the site's cost. If they are a sample, give community_customers."
+            )
 
     def _money_warnings(self) -> Iterator[str]:
         rows, usable, budgets = len(self.rows), self.usable_answers, self.budgets

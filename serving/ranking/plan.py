@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -112,7 +113,7 @@ def make_plan(
     basis = Basis(
         title=project.name,
         synthetic=synthetic,
-        survey=survey.name,
+        survey=PurePath(survey.name).name,  # A report gets passed on, and folders are private.
         survey_digest=survey.digest,
         model=model.name,
         model_version=model.version,

@@ -35,7 +35,7 @@ def show_ranking(ranking: Ranking) -> None:
             ),
             text_columns=(1,),
         )
-        print_line("Medians, over 90% ranges. The gap is cost less what customers can afford.")
+        print_line("Under each median is its 90% range. The gap is cost less what customers can afford.")
     for item in unranked[:_MAX_ROWS]:
         cost = f" Its supply would cost {wording.span(item.cost_usd)} USD." if item.cost_usd else ""
         print_line(f"{item.community}: {item.reason}{cost}")

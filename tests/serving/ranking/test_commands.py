@@ -65,6 +65,18 @@ def test_bad_input_is_named_with_its_fix(cli, tmp_path, survey, project, flags, 
     assert [text for text in expected if text not in run.err] == []
 
 
+def test_meters_narrow_a_ranking_unless_ignored(cli, tmp_path):
+    (tmp_path / "s.csv").write_text("monthly_income,kwh_per_day\n" + "50,2\n" * 10)
+    metered, blind = (
+        cli("rank", tmp_path / "s.csv", "--samples", 8, "--json", *flags).json["communities"][0][
+            "kwh_per_day"
+        ]
+        for flags in ((), ("--ignore-meters",))
+    )
+    assert metered["mean"] == pytest.approx(20)
+    assert blind["p95"] / blind["p05"] > 3 * metered["p95"] / metered["p05"]
+
+
 def test_an_example_never_replaces_a_changed_file_unless_told(cli, tmp_path):
     (tmp_path / "groups.csv").write_text("mine")
     assert cli("example", "nepal", tmp_path).code == 2

@@ -115,6 +115,7 @@ def test_one_customer():
     (only,) = rank(village("Lone", 1, 50)).communities
     assert (only.rank, only.customers, only.adaptation.connections_lost) == (1, 1, 1)
     assert only.gap_usd.p50 > 0
+    assert any("community_customers" in warning for warning in only.warnings)
     assert any("survey more customers" in warning for warning in only.warnings)
 
 
