@@ -14,13 +14,15 @@ $(INSTALLED): pyproject.toml requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
 	touch $@
 
+RANK_OPTIONS = $(if $(MAPPING),--mapping "$(MAPPING)") $(if $(PROJECT),--project "$(PROJECT)") \
+	$(if $(MODEL),--model "$(MODEL)")
+
 # make rank [SURVEY=file] [MAPPING=file] [PROJECT=file] [MODEL=name] [OUT=folder]
 rank: $(INSTALLED)
 ifdef SURVEY
-	$(BIN)/surveyload rank "$(SURVEY)" --out "$(OUT)" $(if $(MAPPING),--mapping "$(MAPPING)") \
-		$(if $(PROJECT),--project "$(PROJECT)") $(if $(MODEL),--model "$(MODEL)")
+	$(BIN)/surveyload rank "$(SURVEY)" --out "$(OUT)" $(RANK_OPTIONS)
 else
-	$(BIN)/surveyload example village "$(OUT)/village"
+	test -f "$(OUT)/village/survey.csv" || $(BIN)/surveyload example village "$(OUT)/village"
 	$(BIN)/surveyload rank "$(OUT)/village/survey.csv" --project "$(OUT)/village/project.toml" --out "$(OUT)"
 endif
 

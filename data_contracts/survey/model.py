@@ -67,7 +67,8 @@ class Survey:
             raise InputError(
                 Problem(
                     f"No exchange rate for {code}",
-                    f"Under [units_per_usd] in the project file, add {code} = the {code} that one USD buys.",
+                    f"Give a project file (--project) with the line [units_per_usd] and, "
+                    f"under it, {code} = the {code} that one USD buys.",
                     file=self.name,
                     column="currency",
                 )

@@ -241,10 +241,6 @@ class Table:
             self.report(unread & ~cells.isin(blank).to_numpy(), column, "This is not a date or time", fix)
         return pd.DatetimeIndex(pd.to_datetime(np.round(seconds), unit="s")).as_unit("s")
 
-    def utc_offsets_hours(self, column: str) -> Floats:
-        """The offset that each timestamp states, or NaN."""
-        return parse_stamps(self.cells[column]).utc_offset_s / 3600
-
     def _day_order(self, column: str, day_first: Floats, month_first: Floats) -> Floats:
         order = self.dialect.day_first
         if order is None:

@@ -54,7 +54,7 @@ def show_ranking(ranking: Ranking) -> None:
     print_line(f"Demand model: {ranking.basis.model_description}")
     weathers = {item.weather for item in ranking.communities if item.weather}
     if weathers:
-        print_line(f"Weather: {min(weathers)}" + " (and others, by site)" * (len(weathers) > 1))
+        print_line(f"Weather{' differs by site. For one' if len(weathers) > 1 else ''}: {min(weathers)}")
 
 
 def warn_of_ranking(ranking: Ranking) -> None:

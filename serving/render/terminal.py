@@ -41,12 +41,19 @@ def print_table(
     title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Sequence[int] = (0,)
 ) -> None:
     """Columns are aligned right, as numbers, but for `text_columns`."""
-    table = Table(title=plain(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(
+        title=plain(title, "bold"),
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        padding=(0, 0, 0, 1),
+        pad_edge=False,
+        show_edge=False,
+    )
     for index, header in enumerate(headers):
         table.add_column(plain(header), justify="left" if index in text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(plain, row))
-    _results().print(table)
+    _results().print(table, "")
 
 
 def tell(message: str, style: str = "") -> None:
