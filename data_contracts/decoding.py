@@ -10,6 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 1_000_000
+_STRAY = re.compile("[\udc80-\udcff]")  # A byte that is no part of UTF-8, as surrogateescape keeps it.
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 _WESTERN_LETTERS = frozenset("àáâãäçèéêëíîïñóôõöùúûüßœ€£°²’–\xa0ÉÁÑ")
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030"]
@@ -38,12 +39,16 @@ def _utf8_or(page: str, line: bytes) -> str:
     try:
         return line.decode()
     except UnicodeDecodeError:
+        text = line.decode(errors="surrogateescape")
+    # A stray byte must not spoil the UTF-8 accents beside it. Unlikely letters were UTF-8 only by chance.
+    if not all(letter.isascii() or letter in _WESTERN_LETTERS for letter in _STRAY.sub("", text)):
         return line.decode(page, errors="replace")
+    return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(page, "replace"), text)
 
 
 def _guess_code_page(data: bytes) -> str:
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    stray = re.findall("[\udc80-\udcff]", lines.decode(errors="surrogateescape"))
+    stray = _STRAY.findall(lines.decode(errors="surrogateescape"))
     foreign = "".join(stray).encode(errors="surrogateescape")
     # Accents come one or two at a time. Whole words of high bytes are another script.
     if sum(map(len, re.findall(rb"[\x80-\xff]{4,}", lines))) > len(foreign) / 2:

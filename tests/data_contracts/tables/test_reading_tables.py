@@ -78,6 +78,18 @@ def test_places_named_like_totals_stay():
     assert len(read_table(text_file("place,n\nA,1\nJumla,5\n"), dialect=Dialect(keep_totals=True)).cells) == 2
 
 
+@pytest.mark.parametrize(
+    ("line", "cells"),
+    [
+        ("Sèmè,".encode() + "café".encode("cp1252"), ["Sèmè", "café"]),
+        ("CAFÉ’S,thé".encode("cp1252"), ["CAFÉ’S", "thé"]),  # É’ happens to be valid UTF-8.
+    ],
+)
+def test_a_stray_byte_leaves_the_rest_of_its_line_alone(line, cells):
+    table = read_table(Source("survey.csv", "place,trade\nSèmè,mill\n".encode() + line))
+    assert content(table) == [["place", "trade"], ["Sèmè", "mill"], cells]
+
+
 def test_joined_files_lose_their_second_header():
     assert content(read_table(text_file(csv_text([*ROWS[:2], ROWS[0], *ROWS[2:]])))) == ROWS
 
