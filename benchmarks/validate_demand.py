@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.plain_ridge import print_plain_ridge
 from benchmarks.simulated_survey import simulated_survey
 from data_contracts.project import read_project
 from data_contracts.results import Estimate, Floats
@@ -18,12 +19,28 @@ from data_contracts.source import Source
 from data_contracts.survey import Survey, read_survey
 from serving.examples import renewvia
 from training import DemandModel, builtin_model, predict, train_model
-from training.features.preparation import fit_preparation
-from training.fitting.data import training_data
 from training.forecasting.meters import metered_kwh_per_day, without_meters
 from training.forecasting.spread import FLOOR_KWH_PER_DAY
 
 METERS_KNOWN = 10
+# Renewvia's other questions. Most answers follow from being connected, so a new village cannot give them.
+UNMAPPED_ANSWERS = (
+    "household_business_owners",
+    "power_sources_usage",
+    "power_sources_primary",
+    "appliances_count",
+    "appliances_type_addition",
+    "light_hours_current",
+    "light_primary_sources",
+    "kerosene_lamps_count",
+    "kerosene_lamp_usage_time",
+    "cooking_energy_sources",
+    "cooking_energy_cost",
+    "applicances_charging_sources",
+    "home_exterior_lights",
+    "phone_charge_frequency",
+    "phone_charge_cost",
+)
 
 
 @dataclass(frozen=True)
@@ -88,10 +105,11 @@ def print_summaries(columns: dict[str, list[Outcome]]) -> None:
         print(f"{figure:38}" + "".join(f"{summary[figure]:18.3f}" for summary in summaries))
 
 
-def renewvia_survey(path: Path, mapping: str = "mapping.toml") -> Survey:
-    files = {name: Source(name, content) for name, content in renewvia.files().items()}
-    rates = read_project(files["project.toml"]).units_per_usd
-    return read_survey(path, files[mapping], units_per_usd=rates)
+def renewvia_survey(path: Path, mapping: str = "mapping.toml", extras: tuple[str, ...] = ()) -> Survey:
+    files = renewvia.files()
+    rates = read_project(Source("project.toml", files["project.toml"])).units_per_usd
+    added = "".join(f'\n[columns.extra_{header}]\nheader = "{header}"\n' for header in extras)
+    return read_survey(path, Source(mapping, files[mapping] + added.encode()), units_per_usd=rates)
 
 
 def validate_real(path: Path) -> None:
@@ -111,7 +129,8 @@ def validate_real(path: Path) -> None:
         )
     built_in = list(outcomes(builtin_model(), survey))
     print_summaries({"Trained": blind, f"With {METERS_KNOWN} meters": narrowed, "Built-in": built_in})
-    print_plain_ridge(survey)
+    print_plain_ridge("the same columns", survey)
+    print_plain_ridge("every answer", renewvia_survey(path, extras=UNMAPPED_ANSWERS))
     if (before := path.with_name("households_before_connection.csv")).exists():
         print_before_connection(renewvia_survey(before, "mapping-before-connection.toml"), survey)
 
@@ -124,28 +143,6 @@ def print_before_connection(before: Survey, connected: Survey) -> None:
     households = sum(len(result.metered_kwh) for result in results)
     print(f"\nSurveyed before connection: {households} households in {len(results)} communities")
     print_summaries({"Built-in": results})
-
-
-def print_plain_ridge(survey: Survey) -> None:
-    """A yardstick on the same columns: scikit-learn's ridge, with totals scaled to its training set's."""
-    from sklearn.linear_model import RidgeCV
-
-    data = training_data(survey)
-    log_kwh, mean_kwh = np.empty(len(data)), np.empty(len(data))
-    for community in range(data.communities):
-        left_out = data.community == community
-        known = data.take(~left_out)
-        predictors = fit_preparation(known.values, data.questions).apply(data.values)
-        fitted = (
-            RidgeCV(np.geomspace(0.1, 1e4, 21)).fit(predictors[~left_out], known.log_kwh).predict(predictors)
-        )
-        log_kwh[left_out] = fitted[left_out]
-        mean_kwh[left_out] = np.exp(fitted[left_out]) * known.kwh.sum() / np.exp(fitted[~left_out]).sum()
-    errors = np.log(np.bincount(data.community, mean_kwh) / np.bincount(data.community, data.kwh))
-    print(
-        f"Plain ridge on the same columns: MSE {np.mean((log_kwh - data.log_kwh) ** 2):.3f}, "
-        f"RMS log error of communities' means {np.sqrt(np.mean(errors**2)):.3f}"
-    )
 
 
 def validate_synthetic(trainings: int) -> None:
