@@ -4,8 +4,11 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import typer
 
+from serving.cli import app
 from serving.render.sheets import workbook_bytes
 
 ROOT = Path(__file__).parents[2]
@@ -20,14 +23,8 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page",
-    ["walk-through.md", "your-survey.md", "methods/load.md", "methods/stemm.md", "methods/sizing.md"],
-)
-def test_commands(cli, tmp_path, monkeypatch, page):
-    monkeypatch.chdir(tmp_path)
-    Path("survey.xlsx").write_bytes(workbook_bytes({"Sheet1": TYPED_BY_HAND}))
-    lines = "".join(blocks(ROOT / "docs" / page, "sh")).replace("\\\n", " ").splitlines()
+def run_as_shown(cli, page, language="sh"):
+    lines = "".join(blocks(ROOT / "docs" / page, language)).replace("\\\n", " ").splitlines()
     assert lines
     for line in lines:
         program, *arguments = shlex.split(line, comments=True)
@@ -35,12 +32,39 @@ def test_commands(cli, tmp_path, monkeypatch, page):
         assert (program, run.code) == ("surveyload", 0), f"{line}\n{run.err}"
 
 
+@pytest.mark.parametrize(
+    "page",
+    ["walk-through.md", "your-survey.md", "methods/load.md", "methods/stemm.md", "methods/sizing.md"],
+)
+def test_commands(cli, tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    Path("survey.xlsx").write_bytes(workbook_bytes({"Sheet1": TYPED_BY_HAND}))
+    run_as_shown(cli, page)
+
+
+def test_the_real_survey(cli, real_data, tmp_path, monkeypatch):
+    """On its two smallest communities, to be quick."""
+    monkeypatch.chdir(tmp_path)
+    households = pd.read_csv(real_data / "renewvia-kenya" / "households_connected.csv", dtype=str)
+    smallest = households["community_anonymized"].isin(["Turkana 3", "Turkana 7"])
+    households[smallest].to_csv("households_connected.csv", index=False)
+    run_as_shown(cli, "your-survey.md", "text")
+    assert sorted(pd.read_csv("out/ranking.csv")["community"]) == ["Turkana 3", "Turkana 7"]
+
+
+@pytest.mark.parametrize("page", ["deployment.md", "performance.md"])
+def test_commands_that_need_a_network_are_understood(page):
+    """The service's and the cluster's tests run these on loopback."""
+    lines = re.findall(r"^surveyload (.+)", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.MULTILINE)
+    assert lines
+    for name, *arguments in map(shlex.split, lines):
+        typer.main.get_command(app).commands[name].make_context(name, arguments)  # Raises on an unknown flag.
+
+
 def test_python(cli, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    page = ROOT / "docs" / "python.md"
-    for line in "".join(blocks(page, "sh")).splitlines():
-        assert cli(*shlex.split(line)[1:]).code == 0
-    exec("\n".join(blocks(page, "python")), {})
+    run_as_shown(cli, "python.md")
+    exec("\n".join(blocks(ROOT / "docs" / "python.md", "python")), {})
     assert "[25, 51, 24]" in capsys.readouterr().out
     assert Path("out/report.html").exists()
 

@@ -50,6 +50,16 @@ def test_ranking_again_equals_a_new_run_and_starts_no_job(server, http, survey_i
     )
 
 
+def test_a_ranking_too_large_to_rank_again_still_gives_its_result(server, http):
+    rows = b"".join(b"Village %d,2,%d\n" % (place, 40 + place) for place in range(16) for _ in range(5))
+    survey_id = server.upload(b"community,lights,monthly_expenditure\n" + rows)
+    address = server.start("rankings", survey_id=survey_id, samples=10_000, quick=True)
+    assert len(server.result(address)["communities"]) == 16
+    assert http.get(f"{address}/export", params={"format": "csv"}).text.count("Village") == 16
+    refusal = problem(http.get(f"{address}/result", params={"share": 0.03}), 409)
+    assert "Run it again with the new assumptions" in refusal["detail"]
+
+
 def test_every_export_holds_the_ranking_with_its_changes(http, ranked):
     expected = gaps_usd(http.get(f"{ranked}/result?share=0.02").json())
 
