@@ -11,6 +11,7 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 1_000_000
 _STRAY = re.compile("[\udc80-\udcff]")  # A byte that is no part of UTF-8, as surrogateescape keeps it.
+_NON_ASCII_UTF8 = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 _WESTERN_LETTERS = frozenset("àáâãäçèéêëíîïñóôõöùúûüßœ€£°²’–\xa0ÉÁÑ")
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gb18030"]
@@ -41,7 +42,8 @@ def _utf8_or(page: str, line: bytes) -> str:
     except UnicodeDecodeError:
         text = line.decode(errors="surrogateescape")
     # A stray byte must not spoil the UTF-8 accents beside it. Unlikely letters were UTF-8 only by chance.
-    if not all(letter.isascii() or letter in _WESTERN_LETTERS for letter in _STRAY.sub("", text)):
+    accents = set(_NON_ASCII_UTF8.findall(text))
+    if not accents or not accents <= _WESTERN_LETTERS:
         return line.decode(page, errors="replace")
     return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(page, "replace"), text)
 
