@@ -25,7 +25,7 @@ def errors_left_out(data: TrainingData, ridge: Ridge | RidgeCV) -> tuple[float, 
 
 
 def print_plain_ridge(title: str, survey: Survey) -> None:
-    """A penalty picked in hindsight has seen the answers. It bounds what tuning could reach."""
+    """A penalty picked in hindsight has seen the answers. Its MSE is a floor, not a forecast's."""
     data = training_data(survey)
     print(f"\n{f'Plain ridge on {title}':52}{'MSE':>8}{'RMS':>8}")
     for choice, errors in {
