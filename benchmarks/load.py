@@ -8,8 +8,8 @@ from data_contracts.appliances.catalogue import read_catalogue
 from data_contracts.appliances.ramp import RAMP_COLUMNS
 from data_contracts.appliances.table import published_groups, read_appliances
 from data_contracts.load_settings import LoadRun, LoadSettings
+from data_contracts.tables.writing import workbook_bytes
 from loadgen.generator import Generator
-from serving.render.sheets import workbook_bytes
 
 HOUSEHOLDS, DAYS, TARGET = 100, 365, 300
 RAMP_DAYS = 56  # It draws each day by itself, so eight weeks give its rate.

@@ -14,8 +14,8 @@ import xlsxwriter
 
 from benchmarks.harness import describe_machine
 from data_contracts.project import Project
+from data_contracts.tables.writing import Cell
 from serving.examples.village import village_survey
-from serving.render.sheets import Cell
 from serving.usecases.checking import open_survey
 
 SIZES = (100_000, 1_000_000)

@@ -8,12 +8,12 @@ import numpy as np
 from benchmarks.harness import best_seconds, describe_machine
 from data_contracts.site import Site
 from data_contracts.supply import SupplySettings
-from serving.render.simulation import describe_design
+from serving.output.terminal.simulation import describe_design
 from serving.usecases.weather import site_weather
 from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import Search, Tried
-from simulator.analyses.sizing import Judge
-from simulator.community.supply import community_case, sizing_judge, supply_community
+from simulator.analyses.sizing import DesignObjective
+from simulator.community.supply import community_case, sizing_objective, supply_community
 
 REACH = np.array([4.0, 3.0, 2.0, 1.6])  # In typical sizes: further than the search first looks.
 VARIANTS = {
@@ -37,9 +37,9 @@ def communities(seed: int = 0) -> Iterator[tuple[str, np.ndarray, Site, SupplySe
         yield name, load_kw * kwh_per_day / 24 / load_kw.mean(), site, SupplySettings(**VARIANTS[variant])
 
 
-def exhaustive(judge: Judge) -> Tried:
+def exhaustive(objective: DesignObjective) -> Tried:
     """In every family, a full grid; then, twice, one four times finer around its best point."""
-    space, tried = DesignSpace(judge.futures.case), Tried(judge)
+    space, tried = DesignSpace(objective.futures.case), Tried(objective)
     for family in space.families:
         varies = np.array([family.has_solar] * 3 + [bool(family.generators)])
         steps = np.array(list(product(*(range(-6, 7) if free else [0] for free in varies))))
@@ -59,12 +59,12 @@ def main() -> None:
             update={"costs": settings.costs.model_copy(update={"fixed_usd_per_month": 0})}
         )
         weather = site_weather(site, seed=0)
-        judge = sizing_judge(community_case(load_kw, 1, weather, settings, years=16), seed=0)
+        objective = sizing_objective(community_case(load_kw, 1, weather, settings, years=16), seed=0)
 
-        def search(judge: Judge = judge) -> Tried:
-            return Search(DesignSpace(judge.futures.case), judge).run()
+        def search(objective: DesignObjective = objective) -> Tried:
+            return Search(DesignSpace(objective.futures.case), objective).run()
 
-        found, grid = search(), exhaustive(judge)
+        found, grid = search(), exhaustive(objective)
         assert found.figures["excess"][found.best] == grid.figures["excess"][grid.best] == 0
         gaps.append(found.figures["loss"][found.best] / grid.figures["loss"][grid.best] - 1)
         times.append(best_seconds(search))

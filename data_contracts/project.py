@@ -10,6 +10,7 @@ from data_contracts.settings import SettingsFile, read_settings
 from data_contracts.site import Site
 from data_contracts.source import Source, SourceLike, open_source
 from data_contracts.supply import SupplySettings
+from data_contracts.survey.model import Survey
 from data_contracts.viability import AbilityToPay, RankingSettings
 
 CurrencyCode = Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")]
@@ -38,6 +39,12 @@ class Project(SupplySettings, SettingsFile):
     """What households can afford."""
     ranking: RankingSettings = RankingSettings()
     """How communities are ordered and chosen."""
+
+
+def is_synthetic(survey: Survey, project: Project | None = None) -> bool:
+    """Whether a survey is made up: its project says so, or every community's name does."""
+    names = survey.customers["community"].unique()
+    return bool(project and project.synthetic) or all("(synthetic)" in name.lower() for name in names)
 
 
 def read_project(source: SourceLike | None = None) -> Project:

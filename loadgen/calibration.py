@@ -29,7 +29,7 @@ Entry = tuple[str, Appliance]
 
 
 @dataclass(frozen=True)
-class Calibration:
+class ApplianceFit:
     """`before` and `after` compare a typical realisation with the readings that were fitted."""
 
     catalogue: Catalogue
@@ -137,7 +137,7 @@ def calibrate(
     *,
     seed: int = 0,
     progress: Progress = no_progress,
-) -> Calibration:
+) -> ApplianceFit:
     """Fit hours of use to the mean day's shape, shared variation to the days' spread, and power to energy."""
     settings = settings.settled()
     metrics, run = profile_metrics(measured), _run_like(measured, seed)
@@ -191,7 +191,7 @@ def calibrate(
             "appliance's name, quantity and ownership."
         )
     saved = catalogue.model_copy(update={"appliances": appliances, "day_to_day": varied.day_to_day})
-    return Calibration(saved, calibrated, changes, before, after, tuple(warnings))
+    return ApplianceFit(saved, calibrated, changes, before, after, tuple(warnings))
 
 
 def _named(

@@ -24,7 +24,7 @@ MAX_LIMITED_CUSTOMERS = 25_000
 
 
 @dataclass(frozen=True)
-class Load:
+class LoadSeries:
     """One realisation: mean power in each step, as (parts, steps), from the first day's midnight."""
 
     parts: tuple[str, ...]
@@ -82,7 +82,7 @@ class Generator:
             raise InputError(Problem("This is too much to simulate at once", fix))
         return realisations
 
-    def draw(self, realisation: int = 0) -> Load:
+    def draw(self, realisation: int = 0) -> LoadSeries:
         run, owners = self._run, self._owners
         drawn = owners.draw(random_stream(run.seed, "load", self._key, realisation, "owners"))
         day_stream = random_stream(run.seed, "load", self._key, realisation, "days")
@@ -107,4 +107,4 @@ class Generator:
                 f"Connection limits stopped {refused.sum():,} simulated runs, whose energy is left out: "
                 f"{', '.join(names)}.",
             )
-        return Load(tuple(owners.parts), load_kw, peak_kw, drawn.installed_kw, warnings)
+        return LoadSeries(tuple(owners.parts), load_kw, peak_kw, drawn.installed_kw, warnings)

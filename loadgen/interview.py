@@ -6,7 +6,7 @@ from data_contracts.appliances.model import Appliance, Village
 from data_contracts.appliances.windows import DAY_MINUTES
 from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.results import Floats
-from loadgen.generator import Load, check_size
+from loadgen.generator import LoadSeries, check_size
 from loadgen.owners import part_name
 from loadgen.usage import calendar_use, expected_minutes
 
@@ -27,7 +27,7 @@ def _stated_day_w(appliance: Appliance) -> Floats:
     return is_open * appliance.power_w * min(minutes / float(is_open.sum()), 1.0)
 
 
-def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> Load:
+def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> LoadSeries:
     """The load that the answers state, summed over customers, with nothing drawn."""
     units: dict[str, dict[Appliance, float]] = {}
     for members in village.classes:
@@ -51,4 +51,4 @@ def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> Lo
     limited = settings.connection_limit_w or settings.connection_limit_w_by_type
     if limited or not settings.growth.is_settled or any(c.connection_limit_w for c in village.classes):
         warnings = ("The interview-based profile ignores connection limits and growth.",)
-    return Load(tuple(units), load_kw, peak_kw, installed_kw, warnings)
+    return LoadSeries(tuple(units), load_kw, peak_kw, installed_kw, warnings)

@@ -12,7 +12,7 @@ from data_contracts.appliances.model import Village
 from data_contracts.load_settings import Breakdown, LoadRun, LoadSettings
 from data_contracts.profiles import Profile
 from data_contracts.results import Estimate, Floats, Progress, Result, no_progress
-from loadgen.generator import Generator, Load
+from loadgen.generator import Generator, LoadSeries
 from loadgen.interview import interview_load
 from loadgen.metrics import ProfileMetrics, Ratings, profile_metrics
 
@@ -63,7 +63,7 @@ class LoadSummary(ProfileMetrics):
 
 @dataclass(frozen=True)
 class _Realisation:
-    load: Load | None  # Kept for the first alone.
+    load: LoadSeries | None  # Kept for the first alone.
     hourly_kw: Floats
     peak_minute_kw: float
 
@@ -79,7 +79,7 @@ def _realise(generator: Generator, run: LoadRun, scale: float, index: int) -> _R
 
 def _gather(
     realisations: Iterable[_Realisation], count: int, progress: Progress
-) -> tuple[Load, Bands | None]:
+) -> tuple[LoadSeries, Bands | None]:
     first, figures, days_kw = None, [], []
     for done, one in enumerate(realisations):
         first = first or one.load
@@ -108,7 +108,7 @@ def generate_load(
     capacity_kw: float | None = None,
     threads: int = 1,
     progress: Progress = no_progress,
-) -> tuple[Load, LoadSummary]:
+) -> tuple[LoadSeries, LoadSummary]:
     """The profile, times `scale`, and its summary. The number of threads changes nothing in them."""
     if run.method == "interview":
         load, bands = interview_load(village, settings, run).scaled(scale), None

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from serving.ranking import Ranking, rank_survey
-    from serving.report import write_report
+    from serving.output.files.report import write_report
     from serving.usecases.models import load_model
+    from serving.usecases.ranking import rank_survey
     from serving.usecases.simulation import (
         ScenarioRun,
         analyse_sensitivity,
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         simulate,
         size,
     )
+    from simulator.ranking.results import Ranking
 
 __all__ = [
     "Ranking",
@@ -29,8 +30,8 @@ __all__ = [
 
 _HOMES = {
     "Ranking": "ranking",
-    "rank_survey": "ranking",
-    "write_report": "report",
+    "rank_survey": "usecases.ranking",
+    "write_report": "output.files.report",
     "load_model": "usecases.models",
 }
 

@@ -19,7 +19,7 @@ gc.set_threshold(100_000)
 def pytest_collection_modifyitems(items):
     """Tests that share costly fixtures share a worker: a file's tests, and all that use the one server."""
     for item in items:
-        group = "service" if item.path.parent.name == "service" else item.path.stem
+        group = "service" if item.path.parent.name == "http" else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 
 

@@ -16,8 +16,8 @@ from pydantic import BaseModel
 
 from data_contracts.survey.columns import COLUMNS
 from loadgen.metrics import Comparison, ProfileMetrics
-from serving.api.app import create_app
-from serving.api.config import Config
+from serving.http.app import create_app
+from serving.http.config import Config
 from serving.usecases.checking import SurveyCheck
 from serving.usecases.load_calibration import CalibrationReport
 from tools.surface import FILES, commands, is_flag

@@ -8,14 +8,14 @@ import numpy as np
 
 from training.features.preparation import Preparation
 from training.features.questions import ANSWER_GROUPS, Question
-from training.forecasting.calibration import RESIDUAL_LEVELS, Calibration, Experience
+from training.forecasting.calibration import RESIDUAL_LEVELS, Calibration, TrainingDomain
 from training.forecasting.spread import (
     PRIOR_COMMUNITY_VARIANCE,
     PRIOR_WIDENING,
     PUBLISHED_INTERCEPT_MSE,
     PUBLISHED_MSE,
     SITE_VARIANCE,
-    Spread,
+    VarianceComponents,
 )
 from training.model import DemandModel
 from training.regression.linear import Linear
@@ -118,13 +118,13 @@ def builtin_model() -> DemandModel:
             blank_variance=weight * explained,
             blank_shared_variance=weight * (SITE_VARIANCE - PRIOR_COMMUNITY_VARIANCE),
         ),
-        experience=Experience(
+        experience=TrainingDomain(
             low=np.zeros(len(features)),
             high=np.maximum(members @ high, 1),
             whitening=np.zeros((len(names), 0)),
             far=0,
         ),
-        spread=Spread(
+        spread=VarianceComponents(
             communities_seen=_VILLAGES,
             community_variance=PRIOR_COMMUNITY_VARIANCE,
             widening=PRIOR_WIDENING,

@@ -12,7 +12,7 @@ import numpy as np
 from data_contracts.results import Estimate, Floats, Result
 from data_contracts.survey.model import Survey
 from training.forecasting.customers import DISAGREEMENT_FACTOR, CustomerForecasts, forecast_customers
-from training.forecasting.forecast import NOTABLE_SHARE, Workings, work_out
+from training.forecasting.forecast import NOTABLE_SHARE, ForecastSteps, forecast_steps
 from training.forecasting.tiers import TIERS, Tier, tier_of
 from training.model import DemandModel
 
@@ -71,19 +71,19 @@ def predict(
     model: DemandModel, survey: Survey, *, months_connected: float = 12, synthetic: bool = False
 ) -> Prediction:
     """Forecast every customer and community, with 90% intervals. Nothing is drawn at random."""
-    workings = work_out(model, survey, months_connected)
-    customers = forecast_customers(model, workings)
+    steps = forecast_steps(model, survey, months_connected)
+    customers = forecast_customers(model, steps)
     with _collector_paused():
         return Prediction.model_validate(
             {
                 "model": {"name": model.name, "version": model.version, "description": model.description},
-                "customers": _customer_rows(model, survey, workings, customers),
-                "communities": _community_rows(workings, customers),
+                "customers": _customer_rows(model, survey, steps, customers),
+                "communities": _community_rows(steps, customers),
                 "months_connected": months_connected,
                 "survey_digest": survey.digest,
                 "product_version": _product_version(),
                 "synthetic": synthetic,
-                "warnings": [*survey.warnings, *workings.forecast.warnings],
+                "warnings": [*survey.warnings, *steps.forecast.warnings],
             }
         )
 
@@ -115,7 +115,7 @@ def _drivers(model: DemandModel, log_effects: Floats) -> Iterator[dict[str, floa
 
 
 def _customer_rows(
-    model: DemandModel, survey: Survey, workings: Workings, customers: CustomerForecasts
+    model: DemandModel, survey: Survey, steps: ForecastSteps, customers: CustomerForecasts
 ) -> Iterator[dict[str, Any]]:
     # To the mWh: further digits would depend on a row's place in the file.
     estimates = np.column_stack([customers.mean_kwh, customers.quantiles_kwh]).round(6)
@@ -127,9 +127,7 @@ def _customer_rows(
         customers.tier_probabilities.round(9).tolist(),
         [None] * len(estimates) if customers.peak_share is None else customers.peak_share.round(4).tolist(),
         _drivers(model, customers.log_effects),
-        np.column_stack(
-            [~np.isnan(workings.metered_kwh), customers.models_disagree, workings.unusual]
-        ).tolist(),
+        np.column_stack([~np.isnan(steps.metered_kwh), customers.models_disagree, steps.unusual]).tolist(),
         strict=True,
     )
     for customer_id, community, (mean, p05, p50, p95), tier, chances, peak_share, drivers, flags in rows:
@@ -147,10 +145,10 @@ def _customer_rows(
         }
 
 
-def _community_rows(workings: Workings, customers: CustomerForecasts) -> Iterator[dict[str, Any]]:
-    surveyed = np.bincount(workings.community).tolist()
-    disputed = np.bincount(workings.community, customers.models_disagree & np.isnan(workings.metered_kwh))
-    for index, (name, forecast) in enumerate(workings.forecast.communities.items()):
+def _community_rows(steps: ForecastSteps, customers: CustomerForecasts) -> Iterator[dict[str, Any]]:
+    surveyed = np.bincount(steps.community).tolist()
+    disputed = np.bincount(steps.community, customers.models_disagree & np.isnan(steps.metered_kwh))
+    for index, (name, forecast) in enumerate(steps.forecast.communities.items()):
         warnings = list(forecast.warnings)
         if disputed[index] > NOTABLE_SHARE * surveyed[index]:
             warnings.append(

@@ -28,5 +28,5 @@ Array = Annotated[NDArray[Any], PlainValidator(_array_from), PlainSerializer(_ar
 """In an archive, the name of an array file; pydantic's context maps those names to the arrays."""
 
 
-class Stored(BaseModel):
+class ModelPart(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)

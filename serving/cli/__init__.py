@@ -42,7 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="surveyload")
     except ValueError as error:
         from data_contracts.errors import InputError
-        from serving.render.terminal import tell
+        from serving.output.terminal.printing import tell
 
         if not isinstance(error, InputError):
             raise

@@ -47,8 +47,9 @@ def train(
 ) -> None:
     """Train demand models on a survey with metered use, and keep the best."""
     from data_contracts.project import read_project
-    from serving.render.demand_terminal import print_training
-    from serving.render.terminal import print_json, progress_bar, warn
+    from serving.output.files.model_card import model_attachments
+    from serving.output.terminal.demand import print_training
+    from serving.output.terminal.printing import print_json, progress_bar, warn
     from serving.usecases.checking import open_survey
     from serving.usecases.demand import add_meters, train_survey
     from serving.workspace import workspace_path
@@ -63,6 +64,7 @@ def train(
             survey,
             name,
             project,
+            attach=model_attachments,
             splits=splits,
             groups=k,
             seed=seed,
@@ -100,8 +102,8 @@ def predict(
 ) -> None:
     """Forecast the daily use of each customer and community, with 90% intervals."""
     from data_contracts.project import read_project
-    from serving.render.demand_terminal import print_prediction, save_prediction
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.demand import print_prediction, save_prediction
+    from serving.output.terminal.printing import print_json, warn
     from serving.usecases.checking import open_survey
     from serving.usecases.demand import add_meters, predict_survey
     from serving.usecases.models import load_model
@@ -145,8 +147,8 @@ def groups(
     import tomli_w
 
     from data_contracts.project import read_project
-    from serving.render.demand_terminal import print_groups
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.demand import print_groups
+    from serving.output.terminal.printing import print_json, warn
     from serving.usecases.checking import open_survey
     from serving.usecases.demand import group_survey, saved_groups
     from serving.workspace import workspace_path, write_file

@@ -42,8 +42,8 @@ def models(context: typer.Context, workspace: Workspace = None, as_json: AsJson 
 @app.command("list")
 def list_versions(context: typer.Context, workspace: Workspace = None, as_json: AsJson = False) -> None:
     """List every version of every model."""
-    from serving.render.demand_terminal import print_versions
-    from serving.render.terminal import print_json
+    from serving.output.terminal.demand import print_versions
+    from serving.output.terminal.printing import print_json
     from serving.usecases.models import list_models
 
     workspace, as_json = _options(context, workspace, as_json)
@@ -59,8 +59,8 @@ def show(
     context: typer.Context, model: Reference, workspace: Workspace = None, as_json: AsJson = False
 ) -> None:
     """Show what a model's training found, with its coefficients."""
-    from serving.render.demand_terminal import print_training
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.demand import print_training
+    from serving.output.terminal.printing import print_json, warn
     from serving.usecases.models import show_model
 
     workspace, as_json = _options(context, workspace, as_json)
@@ -81,7 +81,7 @@ def promote(
     as_json: AsJson = False,
 ) -> None:
     """Make a version the champion. A running service follows at once."""
-    from serving.render.demand_terminal import print_version
+    from serving.output.terminal.demand import print_version
     from serving.usecases.models import promote_model
     from training.registry.location import parse_reference
 
@@ -101,7 +101,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write a model to one file, which holds no customer's row."""
-    from serving.render.terminal import print_json, print_line
+    from serving.output.terminal.printing import print_json, print_line
     from serving.usecases.models import export_model_to
 
     workspace, as_json = _options(context, workspace, as_json)
@@ -122,11 +122,12 @@ def import_file(
     as_json: AsJson = False,
 ) -> None:
     """Add an exported model as a new version."""
-    from serving.render.demand_terminal import print_version
+    from serving.output.files.model_card import model_attachments
+    from serving.output.terminal.demand import print_version
     from serving.usecases.models import import_model
 
     workspace, as_json = _options(context, workspace, as_json)
-    print_version(import_model(workspace, file, name, promote=promote), as_json)
+    print_version(import_model(workspace, file, name, attach=model_attachments, promote=promote), as_json)
 
 
 @app.command()
@@ -138,7 +139,7 @@ def ui(
     workspace: Workspace = None,
 ) -> None:
     """Open MLflow's pages on the workspace's runs and models, for this computer only."""
-    from serving.render.terminal import tell
+    from serving.output.terminal.printing import tell
     from training.registry.location import Location
     from training.registry.store import Registry
     from training.registry.ui import become_ui

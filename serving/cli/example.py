@@ -23,7 +23,7 @@ def example(
 ) -> None:
     """Write starter files."""
     from serving.examples import write_example
-    from serving.render.terminal import print_json, print_line
+    from serving.output.terminal.printing import print_json, print_line
 
     written = write_example(name, folder, force=force)
     if as_json:

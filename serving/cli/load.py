@@ -62,9 +62,9 @@ def load(
     from data_contracts.errors import InputError, Problem
     from data_contracts.load_settings import LoadRun
     from loadgen.metrics import Ratings
-    from serving.render.load_files import check_homer_year, homer_file, load_csv
-    from serving.render.load_tables import print_load
-    from serving.render.terminal import print_json, progress_bar, tell, warn
+    from serving.output.files.load import check_homer_year, homer_file, load_csv
+    from serving.output.terminal.load import print_load
+    from serving.output.terminal.printing import print_json, progress_bar, tell, warn
     from serving.usecases.checking import open_survey
     from serving.usecases.load import survey_load, village_load
     from serving.usecases.models import load_model
@@ -97,8 +97,8 @@ def load(
             raise InputError(Problem("No customers are given", "Give a survey, --appliances or --customers."))
     warn(generated.report.warnings)
     if chart:
-        from serving.render.figures import save_figure
-        from serving.render.load_charts import load_chart
+        from serving.output.charts.figures import save_figure
+        from serving.output.charts.load import load_chart
 
         save_figure(load_chart(generated.report), chart)
     if out:
@@ -123,8 +123,8 @@ def metrics(
 ) -> None:
     """Show a load profile's energy, peak, load factor and variability."""
     from loadgen.metrics import Ratings, profile_metrics
-    from serving.render.load_tables import print_metrics
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.load import print_metrics
+    from serving.output.terminal.printing import print_json, warn
 
     ratings = shared.given(Ratings, capacity_kw=capacity_kw, installed_kw=installed_kw)
     readings = shared.open_profile(
@@ -133,8 +133,8 @@ def metrics(
     result = profile_metrics(readings, ratings)
     warn(result.warnings)
     if chart:
-        from serving.render.figures import save_figure
-        from serving.render.load_charts import overlay_chart
+        from serving.output.charts.figures import save_figure
+        from serving.output.charts.load import overlay_chart
 
         save_figure(overlay_chart([(readings.name, result)]), chart)
     if as_json:
@@ -168,8 +168,8 @@ def compare(
     names none.
     """
     from loadgen.metrics import Ratings, compare_profiles
-    from serving.render.load_tables import print_comparison
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.load import print_comparison
+    from serving.output.terminal.printing import print_json, warn
 
     ratings = shared.given(Ratings, capacity_kw=capacity_kw, installed_kw=installed_kw)
     chosen = {"sheet": sheet, "columns": columns, "first_day": first_day, "last_day": last_day}
@@ -177,8 +177,8 @@ def compare(
     result = compare_profiles(first, second, ratings)
     warn(result.warnings)
     if chart:
-        from serving.render.figures import save_figure
-        from serving.render.load_charts import overlay_chart
+        from serving.output.charts.figures import save_figure
+        from serving.output.charts.load import overlay_chart
 
         save_figure(overlay_chart([("Measured", result.measured), ("Estimated", result.estimated)]), chart)
     (print_json if as_json else print_comparison)(result)
@@ -209,8 +209,8 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Fit appliances' power and hours of use to meter readings, as a catalogue for the next village."""
-    from serving.render.load_tables import print_calibration
-    from serving.render.terminal import print_json, progress_bar, tell, warn
+    from serving.output.terminal.load import print_calibration
+    from serving.output.terminal.printing import print_json, progress_bar, tell, warn
     from serving.usecases.checking import open_survey
     from serving.usecases.load import joined_village, survey_villages
     from serving.usecases.load_calibration import calibrate_load
@@ -234,8 +234,8 @@ def calibrate(
     if out:
         write_file(out, report.catalogue_toml)
     if chart:
-        from serving.render.figures import save_figure
-        from serving.render.load_charts import overlay_chart
+        from serving.output.charts.figures import save_figure
+        from serving.output.charts.load import overlay_chart
 
         lines = {
             "Measured": report.after.measured,

@@ -58,13 +58,13 @@ def rank(
     """Rank a survey's communities by viability gap. An interrupted run resumes when given again."""
     from data_contracts.project import read_project, read_project_files
     from data_contracts.settings import with_changes
-    from serving.ranking import open_executor, rank_survey
-    from serving.render.ranking import show_ranking, warn_of_ranking
-    from serving.render.terminal import print_json, progress_bar, tell
-    from serving.report import write_report
+    from serving.output.files.report import write_report
+    from serving.output.terminal.printing import print_json, progress_bar, tell
+    from serving.output.terminal.ranking import show_ranking, warn_of_ranking
     from serving.usecases.checking import open_survey
     from serving.usecases.demand import add_meters
     from serving.usecases.models import load_model
+    from serving.usecases.ranking import open_executor, rank_survey
     from serving.workspace import make_folder, workspace_path
     from training.forecasting.meters import without_meters
 
@@ -125,8 +125,8 @@ def viability(
     from data_contracts.settings import validate_settings
     from data_contracts.viability import AbilityToPay
     from data_contracts.viability_table import read_viability_table
-    from serving.render.ranking import show_viability
-    from serving.render.terminal import print_json, warn
+    from serving.output.terminal.printing import print_json, warn
+    from serving.output.terminal.ranking import show_viability
     from serving.usecases.viability import assess_table
 
     basis = validate_settings({"share": share, "lifetime_years": lifetime_years}, AbilityToPay)

@@ -41,7 +41,7 @@ def serve(
     as_json: AsJson = False,
 ) -> None:
     """Start the web pages and the HTTP API."""
-    from serving.api.config import Config
+    from serving.http.config import Config
     from serving.workspace import workspace_path
 
     config = Config(
@@ -61,6 +61,6 @@ def serve(
         words = f"Open {url} in a browser. The API is described at {url}/docs. Ctrl-C stops it."
         typer.echo(json.dumps({"url": url}) if as_json else words)
 
-    from serving.api import server
+    from serving.http import server
 
     server.serve(config, port, announce)

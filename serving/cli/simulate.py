@@ -40,10 +40,10 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Simulate one mini-grid's hours and finances: NPV, debt cover and cost of energy, with their risk."""
-    from serving.render.simulation import CHART_ENDINGS, check_ending, show
-    from serving.render.terminal import progress_bar, tell
+    from serving.output.files.simulation import cash_flow_workbook, dispatch_csv
+    from serving.output.terminal.printing import progress_bar, tell
+    from serving.output.terminal.simulation import CHART_ENDINGS, check_ending, show
     from serving.usecases import simulation
-    from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
     from serving.workspace import write_file
 
     check_ending(cash_flow, ".xlsx")
@@ -83,8 +83,8 @@ def tariff(
     as_json: AsJson = False,
 ) -> None:
     """Find the price per kWh at which equity NPV is zero."""
-    from serving.render.simulation import CHART_ENDINGS, check_ending, show
-    from serving.render.terminal import progress_bar
+    from serving.output.terminal.printing import progress_bar
+    from serving.output.terminal.simulation import CHART_ENDINGS, check_ending, show
     from serving.usecases.simulation import ScenarioRun, break_even_tariff
 
     check_ending(chart, *CHART_ENDINGS)
@@ -122,8 +122,8 @@ def size(
     as_json: AsJson = False,
 ) -> None:
     """Choose PV, battery, inverter, generators and dispatch rule. Every design faces the same samples."""
-    from serving.render.simulation import CHART_ENDINGS, check_ending, show
-    from serving.render.terminal import progress_bar
+    from serving.output.terminal.printing import progress_bar
+    from serving.output.terminal.simulation import CHART_ENDINGS, check_ending, show
     from serving.usecases import simulation
 
     check_ending(chart, *CHART_ENDINGS)
@@ -156,8 +156,8 @@ def sensitivity(
     as_json: AsJson = False,
 ) -> None:
     """Rank the uncertain inputs by their effect on NPV and debt cover."""
-    from serving.render.simulation import CHART_ENDINGS, check_ending, show
-    from serving.render.terminal import progress_bar
+    from serving.output.terminal.printing import progress_bar
+    from serving.output.terminal.simulation import CHART_ENDINGS, check_ending, show
     from serving.usecases.simulation import ScenarioRun, analyse_sensitivity
 
     check_ending(chart, *CHART_ENDINGS)

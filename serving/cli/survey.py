@@ -38,7 +38,7 @@ def check(
 def _suggest(survey_file: Path, mapping: Path | None, out: Path | None, as_json: bool) -> None:
     from data_contracts.errors import InputError, Problem
     from data_contracts.survey.mapping import read_mapping
-    from serving.render.terminal import print_json, print_line, print_table, tell, warn
+    from serving.output.terminal.printing import print_json, print_line, print_table, tell, warn
     from serving.usecases.checking import suggest_mapping
     from serving.workspace import write_file
 
@@ -68,7 +68,7 @@ def _report(
     from data_contracts.survey import read_survey
     from data_contracts.survey.columns import APPLIANCE_NAMES
     from data_contracts.tables.words import counted
-    from serving.render.terminal import print_json, print_line, print_table, warn
+    from serving.output.terminal.printing import print_json, print_line, print_table, warn
     from serving.usecases.checking import check_survey, survey_quality
 
     project = read_project(project_file)

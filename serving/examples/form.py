@@ -2,7 +2,7 @@
 
 from data_contracts.survey.columns import APPLIANCE_NAMES, COLUMNS, Kind
 from data_contracts.survey.questionnaire import PACKAGES, QUESTIONS, answer_label, count_question
-from serving.render.sheets import Cell, csv_bytes, workbook_bytes
+from data_contracts.tables.writing import Cell, csv_bytes, workbook_bytes
 
 _FIELDS = ("type", "name", "label", "hint", "required", "relevant", "constraint", "constraint_message")
 _UNKNOWN = "Leave it blank if they do not know."

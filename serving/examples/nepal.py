@@ -1,6 +1,6 @@
 """Nine municipalities of Nepal, from Reiner Lemoine Institut (2019), Tables 2, 5, 6 and 7."""
 
-from serving.render.sheets import Cell, csv_bytes
+from data_contracts.tables.writing import Cell, csv_bytes
 
 _COST_USD = (440, 715, 1280)
 _WH_PER_DAY = (270, 650, 1250)

@@ -7,10 +7,10 @@ import numpy as np
 
 from data_contracts.streams import random_stream
 from data_contracts.survey.columns import EDUCATION_LEVELS
-from serving.render.sheets import Cell, csv_bytes
+from data_contracts.tables.writing import Cell, csv_bytes
 
 
-class Village(NamedTuple):
+class ExampleVillage(NamedTuple):
     name: str
     customers: int
     latitude: float
@@ -23,12 +23,12 @@ class Village(NamedTuple):
 # Names, sizes, places and demand levels are invented. Each village takes its wealth mix and ability to pay
 # from one municipality in Tables 2 and 7 of Reiner Lemoine Institut (2019).
 VILLAGES = (
-    Village("Market Town", 140, -3.42, 35.81, (24, 35, 41), (648, 732, 864), 1.5),  # Jahada
-    Village("Lakeside", 110, -2.11, 33.07, (59, 36, 5), (744, 768, 900), 1.0),  # Badimalika
-    Village("Crossroads", 90, -6.05, 36.62, (25, 42, 33), (468, 564, 684), 1.2),  # Shuklaphanta
-    Village("Riverbend", 75, -8.31, 36.24, (35, 55, 10), (672, 852, 864), 0.9),  # Miklajung
-    Village("Hilltop", 50, -9.12, 34.48, (61, 34, 4), (468, 576, 756), 0.6),  # Chure
-    Village("Dry Plains", 35, -4.87, 34.15, (33, 53, 14), (372, 432, 660), 0.7),  # Dogadaker
+    ExampleVillage("Market Town", 140, -3.42, 35.81, (24, 35, 41), (648, 732, 864), 1.5),  # Jahada
+    ExampleVillage("Lakeside", 110, -2.11, 33.07, (59, 36, 5), (744, 768, 900), 1.0),  # Badimalika
+    ExampleVillage("Crossroads", 90, -6.05, 36.62, (25, 42, 33), (468, 564, 684), 1.2),  # Shuklaphanta
+    ExampleVillage("Riverbend", 75, -8.31, 36.24, (35, 55, 10), (672, 852, 864), 0.9),  # Miklajung
+    ExampleVillage("Hilltop", 50, -9.12, 34.48, (61, 34, 4), (468, 576, 756), 0.6),  # Chure
+    ExampleVillage("Dry Plains", 35, -4.87, 34.15, (33, 53, 14), (372, 432, 660), 0.7),  # Dogadaker
 )
 _MONTHS_OF_ABILITY = 0.05 * 12 * 12  # Table 7 is 5% of expenditure over 12 years.
 
@@ -123,7 +123,7 @@ def _near(rng: np.random.Generator, mean: float) -> int:
     return int(mean + rng.random()) + int(rng.integers(-1, 2))
 
 
-def _customer(rng: np.random.Generator, village: Village, number: int) -> dict[str, Cell]:
+def _customer(rng: np.random.Generator, village: ExampleVillage, number: int) -> dict[str, Cell]:
     shares = np.array(village.group_shares)
     rank = int(rng.choice(len(GROUPS), p=shares / shares.sum()))
     group = GROUPS[rank]

@@ -32,7 +32,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     result: str
     artifact: bytes | None = None
 
@@ -78,7 +78,7 @@ class Queue:
         """Record progress, and tell whether to go on."""
         return self._update(*_held(claim), stage=stage, done=int(done), total=int(total))
 
-    def finish(self, claim: Claim, outcome: Outcome) -> None:
+    def finish(self, claim: Claim, outcome: JobOutcome) -> None:
         self._update(
             *_held(claim), status="done", finished_at=now(), result=outcome.result, artifact=outcome.artifact
         )

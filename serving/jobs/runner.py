@@ -29,7 +29,7 @@ class _Worker:
         self.pipe.close()
 
 
-class Runner:
+class WorkerPool:
     """Runs up to `slots` jobs at once. A slot's process starts with its first job, and then stays."""
 
     def __init__(

@@ -13,11 +13,11 @@ from sqlalchemy import URL
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Progress
 from serving.jobs.logs import log_fault, log_to_stderr
-from serving.jobs.queue import Claim, Outcome, Queue
+from serving.jobs.queue import Claim, JobOutcome, Queue
 from serving.storage.database import connect
 from serving.storage.store import NotFoundError, Store
 
-Perform = Callable[[Store, Claim, Progress], Outcome]
+Perform = Callable[[Store, Claim, Progress], JobOutcome]
 """Does a job's work. It must survive pickling, to reach the worker."""
 
 _REPORT_EVERY_S = 0.25

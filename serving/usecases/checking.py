@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from data_contracts.project import Project
+from data_contracts.project import Project, is_synthetic
 from data_contracts.results import Result
 from data_contracts.source import SourceLike
 from data_contracts.survey import Survey, SurveyMapping, quality, read_survey
@@ -97,7 +97,7 @@ def survey_quality(
     sizes = (
         pd.Series(survey.customers_per_row()).groupby(customers["community"].to_numpy()).agg(["size", "sum"])
     )
-    synthetic = bool(project and project.synthetic) or any("(synthetic)" in name for name in sizes.index)
+    synthetic = is_synthetic(survey, project)
     warnings = [*([SYNTHETIC_WARNING] if synthetic else []), *survey.warnings, *map(str, findings)]
     return QualityReport(
         survey=survey.name,

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from data_contracts.meters import MeterSettings, join_meters, read_meters
-from data_contracts.project import Project
+from data_contracts.project import Project, is_synthetic
 from data_contracts.results import Progress, no_progress
 from data_contracts.settings import read_settings
 from data_contracts.source import SourceLike
 from data_contracts.survey import Survey
-from serving.usecases.models import ModelDetails, load_model, open_registry, register
+from serving.usecases.models import Attachments, ModelDetails, load_model, open_registry
 from training import DemandModel, WealthGroups, fit_groups, predict, train_model
 from training.fitting.data import training_data
 from training.fitting.trainer import DEFAULT_SPLITS
@@ -43,6 +43,7 @@ def train_survey(
     name: str,
     project: Project,
     *,
+    attach: Attachments,
     splits: int = DEFAULT_SPLITS,
     groups: int = 3,
     seed: int = 0,
@@ -59,12 +60,18 @@ def train_survey(
     progress("Opening the model registry", 1, 1)
 
     trained = train_model(
-        survey, name, splits=splits, groups=groups, seed=seed, synthetic=project.synthetic, progress=progress
+        survey,
+        name,
+        splits=splits,
+        groups=groups,
+        seed=seed,
+        synthetic=is_synthetic(survey, project),
+        progress=progress,
     )
     progress("Saving the model", 0, 1)
     silhouette = summarise_groups(trained.model.groups, survey).silhouette if trained.model.groups else None
     return ModelDetails.of(
-        register(registry, trained, promote=promote, silhouette=silhouette), trained.report
+        registry.add(trained, attach(trained), promote=promote, silhouette=silhouette), trained.report
     )
 
 
@@ -72,7 +79,9 @@ def predict_survey(
     survey: Survey, model: DemandModel, project: Project, *, ignore_meters: bool = False
 ) -> Prediction:
     survey = without_meters(survey) if ignore_meters else survey
-    return predict(model, survey, months_connected=project.months_connected, synthetic=project.synthetic)
+    return predict(
+        model, survey, months_connected=project.months_connected, synthetic=is_synthetic(survey, project)
+    )
 
 
 def group_survey(
@@ -80,7 +89,9 @@ def group_survey(
 ) -> GroupSummary:
     """Find `k` wealth groups, or put the customers into `saved` ones."""
     groups = saved or fit_groups(survey, k, seed)
-    return summarise_groups(groups, survey, asked_k=None if saved else k, synthetic=project.synthetic)
+    return summarise_groups(
+        groups, survey, asked_k=None if saved else k, synthetic=is_synthetic(survey, project)
+    )
 
 
 def saved_groups(workspace: Path, model: str | None, file: SourceLike | None) -> WealthGroups | None:

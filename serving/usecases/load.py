@@ -13,19 +13,19 @@ from data_contracts.appliances.model import MAX_CUSTOMERS, Village
 from data_contracts.appliances.table import published_groups, read_appliances
 from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.load_settings import MAX_SIMULATED_CUSTOMERS, LoadRun, LoadSettings
-from data_contracts.project import Project
+from data_contracts.project import Project, is_synthetic
 from data_contracts.results import Estimate, Progress, Result, no_progress
 from data_contracts.settings import Settings, validate_settings
 from data_contracts.source import Source
 from data_contracts.survey import Survey
 from loadgen.answers import rule_warnings, survey_village, typical_village
-from loadgen.generator import Generator, Load
+from loadgen.generator import Generator, LoadSeries
+from loadgen.level import FAR_APART, far_apart, load_scale
 from loadgen.summary import LoadSummary, generate_load, settled_kwh_per_day
 from serving.machine import available_cores
 from training import DemandModel, WealthGroups, fit_groups
 from training.forecasting.forecast import Forecast
 
-FAR_APART = 2.0
 MAX_COMMUNITIES = 200
 _MAX_THREADS = 4
 
@@ -62,7 +62,7 @@ class LoadReport(LoadSummary):
 @dataclass(frozen=True)
 class GeneratedLoad:
     report: LoadReport
-    load: Load
+    load: LoadSeries
 
 
 def table_village(
@@ -194,16 +194,19 @@ def survey_load(
     scaled = [energy for energy in energies if energy.appliance_kwh_per_day]
     follows_forecast = project.demand_basis == "forecast" and bool(scaled)
     if follows_forecast:
-        scales = {one.community: one.forecast_kwh_per_day.mean / one.appliance_kwh_per_day for one in scaled}
+        scales = {
+            one.community: load_scale(project, one.forecast_kwh_per_day.mean, one.appliance_kwh_per_day)
+            for one in scaled
+        }
         largest = max(scales.values()) or 1.0
         village = joined_village(villages, {name: scales.get(name, 0.0) / largest for name in villages})
         wanted = sum(energy.forecast_kwh_per_day.mean for energy in scaled)
-        scale = wanted / (settled_kwh_per_day(village, settings, run, key) or 1.0)
+        scale = load_scale(project, wanted, settled_kwh_per_day(village, settings, run, key))
     generated = village_load(
         village, settings, run, capacity_kw=capacity_kw, key=key, scale=scale, progress=progress
     )
 
-    synthetic = project.synthetic or all("(synthetic)" in name.lower() for name in villages)
+    synthetic = is_synthetic(survey, project)
     facts = {
         "demand_basis": "forecast" if follows_forecast else "appliances",
         "appliance_kwh_per_day": sum(energy.appliance_kwh_per_day for energy in energies),
@@ -225,7 +228,7 @@ def _community_warnings(energies: list[CommunityEnergy], forecast: Forecast) -> 
         own, expected = energy.appliance_kwh_per_day, energy.forecast_kwh_per_day.mean
         if not own:
             notes.append("The appliances use nothing, so there is no shape to scale to the forecast.")
-        elif not own / FAR_APART <= expected <= own * FAR_APART:
+        elif far_apart(expected, own):
             notes.append(f"The appliances' energy and the forecast are more than {FAR_APART:g} times apart.")
         for note in notes:
             concerned[note].append(energy.community)

@@ -1,5 +1,6 @@
 """Finding, listing, promoting and moving trained models."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Self
@@ -14,6 +15,9 @@ from training.registry.archive import from_archive, to_archive
 from training.registry.location import Entry, Location, check_name, parse_reference
 from training.registry.store import ModelVersion, Registry
 from training.report import Trained, TrainingReport
+
+Attachments = Callable[[Trained], dict[str, bytes]]
+"""Makes the files that the registry keeps beside a model, such as its card and charts."""
 
 
 class ModelList(Result):
@@ -79,23 +83,13 @@ def export_model_to(workspace: Path, name: str, file: Path) -> ExportedModel:
 
 
 def import_model(
-    workspace: Path, source: SourceLike, name: str | None = None, *, promote: bool = True
+    workspace: Path, source: SourceLike, name: str | None = None, *, attach: Attachments, promote: bool = True
 ) -> ModelVersion:
     """Register an exported model as a new version, under its own name unless given another."""
     trained = from_archive(open_source(source))
     model = trained.model.model_copy(update={"name": check_name(name or trained.model.name), "version": None})
-    return register(open_registry(workspace), replace(trained, model=model), promote=promote)
-
-
-def register(
-    registry: Registry, trained: Trained, *, promote: bool, silhouette: float | None = None
-) -> ModelVersion:
-    """Keep a model, with its card and charts."""
-    from serving.render.demand_card import model_card
-    from serving.render.demand_charts import training_chart_files
-
-    attachments = {"model_card.md": model_card(trained).encode(), **training_chart_files(trained.report)}
-    return registry.add(trained, attachments, silhouette=silhouette, promote=promote)
+    trained = replace(trained, model=model)
+    return open_registry(workspace).add(trained, attach(trained), silhouette=None, promote=promote)
 
 
 def _find(registry: Registry, reference: str) -> Entry:

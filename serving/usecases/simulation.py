@@ -22,7 +22,7 @@ from data_contracts.year import whole_years
 from serving.usecases.weather import site_weather
 from simulator.analyses import sensitivity
 from simulator.analyses.candidates import DesignSpace
-from simulator.analyses.comparison import Comparison, compare_designs
+from simulator.analyses.comparison import DesignComparison, compare_designs
 from simulator.analyses.monte_carlo import Outcome, run_monte_carlo
 from simulator.analyses.tariff import TARIFFS_TRIED, BreakEven, find_break_even
 from simulator.case import Case
@@ -37,7 +37,7 @@ DESIGNS_IN_A_SEARCH = 1000
 Method = Literal["both", "deterministic", "probabilistic"]
 
 
-class Basis(Result):
+class ScenarioBasis(Result):
     """What a result rests on."""
 
     name: str
@@ -54,19 +54,19 @@ class Basis(Result):
     warnings: list[str]
 
 
-class Simulation(Outcome, Basis):
+class Simulation(Outcome, ScenarioBasis):
     """The outcome of one design."""
 
 
-class Tariff(BreakEven, Basis):
+class Tariff(BreakEven, ScenarioBasis):
     """The break-even tariff."""
 
 
-class SizingResult(Comparison, Basis):
+class SizingResult(DesignComparison, ScenarioBasis):
     """Designs compared."""
 
 
-class Sensitivity(Basis):
+class Sensitivity(ScenarioBasis):
     """Inputs that have no effect have no row. A method that was not asked for has no rows at all."""
 
     baseline: sensitivity.Point | None = None
@@ -133,16 +133,16 @@ class ScenarioRun:
         return Draws(self.case, np.arange(self.count), self.seed, deterministic=self.deterministic)
 
     def described(self, findings: BaseModel | None = None) -> dict[str, Any]:
-        """The fields of `Basis`, joined to those of `findings`."""
+        """The fields of `ScenarioBasis`, joined to those of `findings`."""
         found = dict(findings or {})
         content = self.scenario.model_dump_json() + "".join(
             self.files[key].digest for key in sorted(self.files)
         )
         warnings = self._prepared[1] + found.pop("warnings", [])
         design = self.scenario.design
-        if not (design.pv_kwp or design.generators_kw or isinstance(findings, Comparison)):
+        if not (design.pv_kwp or design.generators_kw or isinstance(findings, DesignComparison)):
             warnings.append("Nothing generates. Fill in [design], or run size to find one.")
-        basis = Basis(
+        basis = ScenarioBasis(
             name=self.scenario.name,
             note=self.scenario.note,
             years=self.scenario.years,

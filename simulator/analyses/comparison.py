@@ -7,7 +7,7 @@ from data_contracts.scenario import Design
 from data_contracts.scenario.sizing import Objective
 from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import Search
-from simulator.analyses.sizing import Judge
+from simulator.analyses.sizing import DesignObjective
 from simulator.case import Designs
 from simulator.draws import Draws
 from simulator.runner import Runner
@@ -36,7 +36,7 @@ class Candidate(Result):
     """Null where there is no debt."""
 
 
-class Comparison(Result):
+class DesignComparison(Result):
     objective: Objective
     downside_quantile: float
     design: Design
@@ -47,13 +47,14 @@ class Comparison(Result):
     warnings: list[str]
 
 
-def compare_designs(futures: Draws, runner: Runner) -> Comparison:
+def compare_designs(futures: Draws, runner: Runner) -> DesignComparison:
     """With many futures, the first few find the region, and all of them settle the choice."""
     scenario, space = futures.case.scenario, DesignSpace(futures.case)
-    search, scouted = Search(space, Judge(futures, runner)), 0
+    search, scouted = Search(space, DesignObjective(futures, runner)), 0
     if space.listed_points() is None and len(futures) > 2 * SCOUTING_SAMPLES:
         scout = Search(
-            space, Judge(futures.take(np.arange(SCOUTING_SAMPLES)), runner, stage="Scouting designs")
+            space,
+            DesignObjective(futures.take(np.arange(SCOUTING_SAMPLES)), runner, stage="Scouting designs"),
         )
         scout.run()
         search.continue_from(scout)
@@ -96,7 +97,7 @@ def compare_designs(futures: Draws, runner: Runner) -> Comparison:
         )
     if candidates[0].design != best:
         warnings.append("The scenario's own design beats every one that [sizing] allows.")
-    return Comparison(
+    return DesignComparison(
         objective=scenario.sizing.objective,
         downside_quantile=scenario.sizing.downside_quantile,
         design=best,

@@ -13,7 +13,7 @@ from simulator.runner import Runner
 
 
 @dataclass(frozen=True)
-class Judge:
+class DesignObjective:
     """Scores designs on the scenario's objective and limits."""
 
     futures: Draws

@@ -9,7 +9,7 @@ from data_contracts.results import Floats
 from simulator.finance.accounts import Accounts
 from simulator.series import after_carried_losses
 
-Stored = NDArray[np.float32]
+Floats32 = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -19,23 +19,23 @@ class Ledger:
     A replacement belongs to the year in which it starts work.
     """
 
-    capital_usd: Stored
-    running_usd: Stored
-    bills_usd: Stored
+    capital_usd: Floats32
+    running_usd: Floats32
+    bills_usd: Floats32
     """Infinite where there is no tariff."""
-    financing_usd: Stored
+    financing_usd: Floats32
     """Loans received less debt service."""
-    owed_usd: Stored
+    owed_usd: Floats32
     """Debt at the year's end, without what is borrowed for the next."""
-    deductions_usd: Stored
+    deductions_usd: Floats32
     """Interest and depreciation."""
-    dollar_strength: Stored
+    dollar_strength: Floats32
     """The real exchange rate over today's, which shrinks what local incomes are worth."""
-    local_units: Stored
+    local_units: Floats32
     """Nominal local money in a real dollar, over today's: tax losses are carried in it."""
-    equity_units: Stored
+    equity_units: Floats32
     """From real USD to the money in which the cost of equity is stated."""
-    tax_rate: Stored
+    tax_rate: Floats32
     """(samples,)"""
     cost_of_equity: float
 

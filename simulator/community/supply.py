@@ -13,7 +13,7 @@ from data_contracts.supply import SupplySettings
 from data_contracts.weather import Weather
 from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import Search
-from simulator.analyses.sizing import Judge
+from simulator.analyses.sizing import DesignObjective
 from simulator.case import Case, Designs
 from simulator.community.ledger import Ledger, yearly_books
 from simulator.draws import Draws
@@ -52,8 +52,8 @@ def supply_community(
     Communities with one `seed` face the same prices and markets; `key` sets apart their other risks.
     """
     case = community_case(load_kw, customers, weather, settings, years)
-    judge = sizing_judge(case, seed)
-    tried = Search(DesignSpace(judge.futures.case), judge).run()
+    objective = sizing_objective(case, seed)
+    tried = Search(DesignSpace(objective.futures.case), objective).run()
     best = tried.best
     design = tried.designs.design(best)
 
@@ -101,7 +101,7 @@ def community_case(
     return Case(scenario, weather, {0: np.asarray(load_kw, dtype=np.float64)})
 
 
-def sizing_judge(case: Case, seed: int) -> Judge:
+def sizing_objective(case: Case, seed: int) -> DesignObjective:
     """One typical year at median inputs, so that the design does not depend on the horizon."""
     scenario = case.scenario
     pv_kept = (1 - median_of(scenario.pv.degradation_per_year)) ** SIZING_AGE_YEARS
@@ -117,7 +117,9 @@ def sizing_judge(case: Case, seed: int) -> Judge:
     }
     aged = {name: getattr(scenario, name).model_copy(update=update) for name, update in changes.items()}
     typical = Case(scenario.model_copy(update=aged | {"years": 1}), case.weather, case.file_loads_kw)
-    return Judge(Draws(typical, np.zeros(1, np.int64), seed, deterministic=True), Runner(), with_npv=False)
+    return DesignObjective(
+        Draws(typical, np.zeros(1, np.int64), seed, deterministic=True), Runner(), with_npv=False
+    )
 
 
 def _read(accounts: Accounts) -> dict[str, Floats]:

@@ -21,6 +21,7 @@ from simulator.engine.equipment import (
     start_generators,
     tanks_at_rest,
 )
+from simulator.engine.fast_maths import clip, normal, polynomial
 from simulator.engine.lanes import (
     Fields,
     Lanes,
@@ -36,7 +37,6 @@ from simulator.engine.lanes import (
     where,
 )
 from simulator.engine.layout import Block, Rules
-from simulator.engine.quick import clip, normal, polynomial
 
 SUN, MIN_TEMPERATURE, MAX_TEMPERATURE, FIRST_LOAD = range(4)  # Noise streams.
 EMPTY_MARGIN = 0.005  # A battery this near its least charge has reached it.
@@ -123,12 +123,15 @@ def run_hour(
     # What the battery can give and take.
     battery_c = clip(temperature_c, battery.coldest_c, battery.hottest_c)
     capacity = battery.capacity * (1 - battery.fade_at_end_of_life * lesser(state.wear + totals.wear, 1))
-    rested = draw = zero
+    available_at_rest = draw = zero
     tank_out = tank_in = capacity
     if battery.two_tanks:
-        rested, draw = tanks_at_rest(battery, state, battery_c)
+        available_at_rest, draw = tanks_at_rest(battery, state, battery_c)
         per_draw = 1 / draw
-        tank_out, tank_in = rested * per_draw, (battery.available_share * capacity - rested) * per_draw
+        tank_out, tank_in = (
+            available_at_rest * per_draw,
+            (battery.available_share * capacity - available_at_rest) * per_draw,
+        )
     current_out, current_in = current_limits(battery, state.charge, capacity, tank_out, tank_in)
     power_out, power_in = power_limits(battery, where(state.resting > 0, 0, current_out), current_in)
     out_dc_kw, in_dc_kw = power_out * system.battery_kwh, power_in * system.battery_kwh
@@ -161,7 +164,7 @@ def run_hour(
     power = battery_dc_kw * system.per_battery_kwh
     current = clip(current_for(battery, power, magnitude(power)), 0 - current_in, current_out)
     state.charge = lesser(state.charge - current, capacity)
-    state.available = rested - draw * current
+    state.available = available_at_rest - draw * current
     ageing = polynomial(battery_c, battery.ageing_by_temperature)
     totals.wear += (magnitude(current) * system.wear_per_charge + system.wear_per_hour) * ageing
     update_lock(state, rules, system, capacity)

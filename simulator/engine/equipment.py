@@ -3,9 +3,9 @@
 from typing import Any
 
 from data_contracts.compiled import step
+from simulator.engine.fast_maths import clip, polynomial, rough_log2
 from simulator.engine.lanes import Fields, Lanes, Records, fields, greater, in_every_lane, lesser, sqrt, where
 from simulator.engine.layout import BatteryCurves, PvCurve
-from simulator.engine.quick import clip, polynomial, rough_log2
 
 MAX_IRRADIANCE_KW_PER_M2 = 2.5
 LEAST_RATE = 2.0**-14
@@ -29,12 +29,12 @@ def pv_output(curve: PvCurve, irradiance_kw_per_m2: Lanes, temperature_c: Lanes)
 
 @step
 def tanks_at_rest(battery: BatteryCurves, state: Fields, temperature_c: Lanes) -> tuple[Lanes, Lanes]:
-    """KiBaM over one hour, as: available charge afterwards = `rested` − `draw` × current."""
+    """KiBaM over one hour, as: available charge afterwards = `available_at_rest` − `draw` × current."""
     balanced = battery.available_share * state.charge
-    rested = balanced + (state.available - balanced) * polynomial(
+    available_at_rest = balanced + (state.available - balanced) * polynomial(
         temperature_c, battery.memory_by_temperature
     )
-    return rested, polynomial(temperature_c, battery.draw_by_temperature)
+    return available_at_rest, polynomial(temperature_c, battery.draw_by_temperature)
 
 
 @step

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 import typer
 
+from data_contracts.tables.writing import workbook_bytes
 from serving.cli import app
-from serving.render.sheets import workbook_bytes
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

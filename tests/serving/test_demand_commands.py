@@ -12,6 +12,7 @@ import pytest
 from benchmarks.simulated_survey import simulated_records
 from data_contracts.project import Project
 from data_contracts.survey import read_survey
+from serving.output.files.model_card import model_attachments
 from serving.usecases.demand import train_survey
 from serving.usecases.models import load_model
 from training.fitting import trees
@@ -31,7 +32,14 @@ def first(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("MLFLOW_TRACKING_URI", raising=False)
         patch.setattr(trees, "TREES", 8)
-        train_survey(folder / "workspace", read_survey(folder / "survey.csv"), "lake", Project(), splits=2)
+        train_survey(
+            folder / "workspace",
+            read_survey(folder / "survey.csv"),
+            "lake",
+            Project(),
+            attach=model_attachments,
+            splits=2,
+        )
         yield folder
 
 

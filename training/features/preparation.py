@@ -6,13 +6,13 @@ import numpy as np
 
 from data_contracts.results import Floats
 from training.features.questions import Question
-from training.stored import Array, Stored
+from training.stored import Array, ModelPart
 
 # Fewer customers than this cannot support a coefficient of their own.
 MIN_CUSTOMERS_PER_ANSWER = 5
 
 
-class Preparation(Stored):
+class Preparation(ModelPart):
     """Turns features into standardised predictors, in which a blank is the training mean."""
 
     names: tuple[str, ...]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from data_contracts.results import Floats
 from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
 from data_contracts.survey.model import Survey, believable_budget
-from training.stored import Stored
+from training.stored import ModelPart
 
 # The thesis logs 1 + shillings of 2016. In so small a unit a coefficient reads as an elasticity.
 SHILLINGS_PER_USD = 2180.0
@@ -57,7 +57,7 @@ ANSWER_GROUPS: dict[str, dict[str, str]] = {
 }
 
 
-class Question(Stored):
+class Question(ModelPart):
     """A column that a model uses: one feature for a number, or one for each group of answers."""
 
     column: str
@@ -74,7 +74,7 @@ class Question(Stored):
 
 
 @dataclass(frozen=True)
-class Answers:
+class AnswerMatrix:
     """A survey as features."""
 
     values: Floats  # (rows, features); NaN is unknown.
@@ -104,7 +104,7 @@ def find_questions(survey: Survey) -> tuple[Question, ...]:
 
 def read_answers(
     survey: Survey, questions: Sequence[Question], months_connected: float | None = None
-) -> Answers:
+) -> AnswerMatrix:
     """`months_connected` stands in where a row has none."""
     rows = len(survey.customers)
     blocks, unseen = [np.empty((rows, 0))], {}
@@ -123,7 +123,7 @@ def read_answers(
             block = (np.log1p(np.maximum(numbers, 0)) if question.form == "logged" else numbers)[:, None]
         blank[:, index] = np.isnan(block[:, 0])
         blocks.append(block)
-    return Answers(np.hstack(blocks), blank, has_unseen, unseen)
+    return AnswerMatrix(np.hstack(blocks), blank, has_unseen, unseen)
 
 
 def _cells(survey: Survey, column: str) -> NDArray[Any]:

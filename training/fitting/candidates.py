@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from data_contracts.results import Floats, Ints
 from training.features.preparation import Preparation, fit_preparation
 from training.fitting.data import MAX_FOLDS, TrainingData
-from training.fitting.shrinkage import METHODS, Design
+from training.fitting.shrinkage import METHODS, DesignMatrix
 from training.fitting.trees import flatten_forest, grow_forest
 from training.forecasting.spread import ENOUGH_COMMUNITIES, FLOOR_KWH_PER_DAY
 from training.regression.forest import Forest
@@ -66,9 +66,9 @@ def period_predictors(preparation: Preparation, period: str) -> NDArray[np.bool_
     return np.array([name != other_price for name in preparation.names], dtype=bool)
 
 
-def _designs(data: TrainingData, preparation: Preparation, predictors: Floats) -> Iterator[Design]:
+def _designs(data: TrainingData, preparation: Preparation, predictors: Floats) -> Iterator[DesignMatrix]:
     for period, target in zip(data.periods, data.log_period_kwh.T, strict=True):
-        yield Design(predictors[:, period_predictors(preparation, period)], target - target.mean())
+        yield DesignMatrix(predictors[:, period_predictors(preparation, period)], target - target.mean())
 
 
 def _validation_errors(

@@ -7,7 +7,7 @@ from training.features.preparation import Preparation
 from training.fitting.candidates import Fit
 from training.fitting.data import TrainingData
 from training.fitting.evaluation import Trials
-from training.forecasting.calibration import RESIDUAL_LEVELS, Calibration, Experience
+from training.forecasting.calibration import RESIDUAL_LEVELS, Calibration, TrainingDomain
 from training.forecasting.communities import scatter_variance
 from training.forecasting.spread import (
     ENOUGH_COMMUNITIES,
@@ -15,7 +15,7 @@ from training.forecasting.spread import (
     PRIOR_COMMUNITY_VARIANCE,
     PRIOR_WIDENING,
     Z_95,
-    Spread,
+    VarianceComponents,
 )
 
 _VARIANCES_TRIED = np.geomspace(1e-4, 25, 2_000)
@@ -61,7 +61,7 @@ def fit_calibration(data: TrainingData, preparation: Preparation, fit: Fit) -> C
     )
 
 
-def fit_spread(data: TrainingData, fit: Fit, unseen: Trials | None) -> Spread:
+def fit_spread(data: TrainingData, fit: Fit, unseen: Trials | None) -> VarianceComponents:
     """From the errors in communities left out; without any, from single customers left out and the prior."""
     from scipy.special import stdtrit
 
@@ -80,7 +80,7 @@ def fit_spread(data: TrainingData, fit: Fit, unseen: Trials | None) -> Spread:
     prior_share = max(ENOUGH_COMMUNITIES - seen, 0) / (ENOUGH_COMMUNITIES - 1)
     # The training communities' own mean level is uncertain too; errors on communities left out hold that.
     prior = PRIOR_COMMUNITY_VARIANCE * (1 + 1 / seen)
-    spread = Spread(
+    spread = VarianceComponents(
         communities_seen=data.communities,
         community_variance=prior,
         widening=PRIOR_WIDENING,
@@ -116,7 +116,7 @@ def community_variance(log_ratios: Floats, scatter: Floats) -> float:
     )
 
 
-def fit_experience(data: TrainingData, preparation: Preparation) -> Experience:
+def fit_domain(data: TrainingData, preparation: Preparation) -> TrainingDomain:
     predictors = preparation.apply(data.values)
     variances, directions = np.linalg.eigh(predictors.T @ predictors / len(data))
     # The added variance keeps a direction that training never moved along from deciding alone.
@@ -126,7 +126,7 @@ def fit_experience(data: TrainingData, preparation: Preparation) -> Experience:
     is_choice = np.array(
         [question.form == "choice" for question in data.questions for _ in question.features], bool
     )
-    return Experience(
+    return TrainingDomain(
         low=np.where(is_choice, 0, low - margin),
         high=np.where(is_choice, 1, high + margin),
         whitening=whitening,

@@ -17,7 +17,7 @@ _LASSO_SHARES_OF_GREATEST = np.geomspace(1, 2e-3, 25)
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     """One regression problem, with the products that the methods share."""
 
     predictors: Floats
@@ -52,12 +52,16 @@ class Design:
 class Method:
     """To add a linear model, add one of these to `METHODS`."""
 
-    grid: Callable[[Design], Floats]
-    path: Callable[[Design, Floats], Floats]  # Coefficients (steps, predictors) at each step of a grid.
-    leverage: Callable[[Design, float, Floats], Floats]  # Of each row, at one step and its coefficients.
+    grid: Callable[[DesignMatrix], Floats]
+    path: Callable[[DesignMatrix, Floats], Floats]  # Coefficients (steps, predictors) at each step of a grid.
+    leverage: Callable[
+        [DesignMatrix, float, Floats], Floats
+    ]  # Of each row, at one step and its coefficients.
 
 
-def _filter_method(grid: Callable[[Design], Floats], kept: Callable[[Design, Floats], Floats]) -> Method:
+def _filter_method(
+    grid: Callable[[DesignMatrix], Floats], kept: Callable[[DesignMatrix, Floats], Floats]
+) -> Method:
     return Method(
         grid,
         lambda design, steps: design.filtered(kept(design, steps)),
@@ -65,22 +69,22 @@ def _filter_method(grid: Callable[[Design], Floats], kept: Callable[[Design, Flo
     )
 
 
-def _ridge_shares(design: Design, penalties: Floats) -> Floats:
+def _ridge_shares(design: DesignMatrix, penalties: Floats) -> Floats:
     """A penalty is for each customer, so that it means the same in a fold as in the whole."""
     squares = design.components[0]
     return squares / (squares + penalties[:, None] * len(design.target))
 
 
-def _first_components(design: Design, counts: Floats) -> Floats:
+def _first_components(design: DesignMatrix, counts: Floats) -> Floats:
     return (np.arange(len(design.components[0])) < counts[:, None]).astype(np.float64)
 
 
-def _lasso_grid(design: Design) -> Floats:
+def _lasso_grid(design: DesignMatrix) -> Floats:
     greatest = np.abs(design.moment).max(initial=1e-9) / len(design.target)
     return np.asarray(greatest * _LASSO_SHARES_OF_GREATEST)
 
 
-def _lasso_path(design: Design, penalties: Floats) -> Floats:
+def _lasso_path(design: DesignMatrix, penalties: Floats) -> Floats:
     from sklearn.linear_model import lasso_path
 
     if not design.moment.any():
@@ -97,9 +101,9 @@ def _lasso_path(design: Design, penalties: Floats) -> Floats:
     return np.where(np.abs(coefficients) > 1e-10, coefficients, 0.0)
 
 
-def _lasso_leverage(design: Design, penalty: float, coefficients: Floats) -> Floats:
+def _lasso_leverage(design: DesignMatrix, penalty: float, coefficients: Floats) -> Floats:
     """That of least squares on the predictors chosen: exact while leaving a row out changes no sign."""
-    chosen = Design(design.predictors[:, coefficients != 0], design.target)
+    chosen = DesignMatrix(design.predictors[:, coefficients != 0], design.target)
     return chosen.leverage(np.ones(len(chosen.components[0])))
 
 

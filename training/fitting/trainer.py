@@ -11,7 +11,7 @@ from data_contracts.streams import random_stream
 from data_contracts.survey.model import Survey
 from training.fitting.candidates import FOREST, Candidates, fit_candidates
 from training.fitting.data import TrainingData, training_data
-from training.fitting.errors import fit_calibration, fit_experience, fit_spread
+from training.fitting.errors import fit_calibration, fit_domain, fit_spread
 from training.fitting.evaluation import (
     MIN_COMMUNITIES_TO_CHOOSE,
     Evaluation,
@@ -71,7 +71,7 @@ def train_model(
         questions=data.questions,
         preparation=preparation,
         calibration=fit_calibration(data, preparation, fit),
-        experience=fit_experience(data, preparation),
+        experience=fit_domain(data, preparation),
         spread=spread,
     )
     coefficients = ols_coefficients(data, preparation)

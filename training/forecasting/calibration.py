@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from data_contracts.results import Floats
-from training.stored import Array, Stored
+from training.stored import Array, ModelPart
 
 RESIDUAL_LEVELS = np.linspace(0.0025, 0.9975, 399)
 
 
-class Calibration(Stored):
+class Calibration(ModelPart):
     scale: Array
     """(periods,): metered over predicted totals in training, which makes exp(prediction) a mean."""
     residuals: Array
@@ -27,7 +27,7 @@ class Calibration(Stored):
     """What blanks added in training, which the measured errors already hold."""
 
 
-class Experience(Stored):
+class TrainingDomain(ModelPart):
     """The answers that a model was trained on."""
 
     low: Array

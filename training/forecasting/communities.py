@@ -10,7 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_contracts.results import Estimate, Floats, Ints
-from training.forecasting.spread import COMMUNITY_DRIFT_SD, CUSTOMER_DRIFT_SD, FLOOR_KWH_PER_DAY, Z_95, Spread
+from training.forecasting.spread import (
+    COMMUNITY_DRIFT_SD,
+    CUSTOMER_DRIFT_SD,
+    FLOOR_KWH_PER_DAY,
+    Z_95,
+    VarianceComponents,
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ class Levels:
     variance_left: Floats  # The share of the variance that meters leave.
 
 
-def scatter_variance(spread: Spread, concentration: Floats) -> Floats:
+def scatter_variance(spread: VarianceComponents, concentration: Floats) -> Floats:
     """Variance of the log of a sum of customers; `concentration` is Σm²/(Σm)² of their means m.
 
     Fenton and Wilkinson's approximation, but no less than the logs' own variance gives: customers who use
@@ -62,7 +68,11 @@ def scatter_variance(spread: Spread, concentration: Floats) -> Floats:
 
 
 def community_levels(
-    spread: Spread, extra_variance: Floats, community: Ints, expected_kwh: Floats, metered_kwh: Floats
+    spread: VarianceComponents,
+    extra_variance: Floats,
+    community: Ints,
+    expected_kwh: Floats,
+    metered_kwh: Floats,
 ) -> Levels:
     """Update each community's effect with its meters (NaN where a row has none): a normal prior and mean."""
     prior = spread.community_variance * spread.widening**2 + extra_variance
@@ -83,7 +93,12 @@ def community_levels(
 
 
 def community_totals(
-    spread: Spread, levels: Levels, community: Ints, weight: Floats, expected_kwh: Floats, metered_kwh: Floats
+    spread: VarianceComponents,
+    levels: Levels,
+    community: Ints,
+    weight: Floats,
+    expected_kwh: Floats,
+    metered_kwh: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """Each row's mean over the customers it stands for; each community's mean total and its log's deviation.
 

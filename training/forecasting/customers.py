@@ -3,20 +3,17 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from data_contracts.results import Floats
 from training.forecasting.calibration import RESIDUAL_LEVELS
-from training.forecasting.forecast import Workings
+from training.forecasting.fitted import FittedModel
+from training.forecasting.forecast import ForecastSteps
 from training.forecasting.spread import CUSTOMER_DRIFT_SD, FLOOR_KWH_PER_DAY, Z_95
 from training.forecasting.tiers import TIER_STARTS_KWH_PER_DAY
 from training.regression.forest import Forest, over_trees
-
-if TYPE_CHECKING:
-    from training.model import DemandModel
 
 LEVELS = np.array([0.05, 0.5, 0.95])
 DISAGREEMENT_FACTOR = 3.0
@@ -32,23 +29,23 @@ class CustomerForecasts:
     models_disagree: NDArray[np.bool_]
 
 
-def forecast_customers(model: "DemandModel", workings: Workings) -> CustomerForecasts:
+def forecast_customers(model: FittedModel, steps: ForecastSteps) -> CustomerForecasts:
     regression, calibration, spread = model.regression, model.calibration, model.spread
-    levels, community = workings.levels, workings.community
-    share = workings.period_kwh / workings.period_kwh.sum(axis=1, keepdims=True)
-    centre = regression.whole_day(workings.log_periods)
-    if isinstance(regression, Forest) and (leaves := workings.leaves) is not None:
+    levels, community = steps.levels, steps.community
+    share = steps.period_kwh / steps.period_kwh.sum(axis=1, keepdims=True)
+    centre = regression.whole_day(steps.log_periods)
+    if isinstance(regression, Forest) and (leaves := steps.leaves) is not None:
         cdf = over_trees(regression.leaf_cdf, leaves)
         own = forest_quantiles(regression.knots, cdf, LEVELS)
         log_effects = over_trees(regression.leaf_effects, leaves)
     else:
         own = centre[:, None] + np.interp(LEVELS, RESIDUAL_LEVELS, calibration.residuals)
-        effects = regression.effects(workings.predictors, model.preparation.questions)
+        effects = regression.effects(steps.predictors, model.preparation.questions)
         log_effects = (effects * share[:, None, :]).sum(axis=2)
 
     # Those quantiles are for a neighbour of the training customers. Stretch them to the errors of a stranger.
     blanks = np.maximum(
-        workings.answers.blank @ calibration.blank_variance - calibration.usual_blank_variance, 0
+        steps.answers.blank @ calibration.blank_variance - calibration.usual_blank_variance, 0
     )
     variance = spread.within_variance + spread.shared_variance * levels.variance_left[community] + blanks
     stretch = np.sqrt(np.maximum(variance, 1e-12) / calibration.residual_variance)[:, None]
@@ -59,10 +56,10 @@ def forecast_customers(model: "DemandModel", workings: Workings) -> CustomerFore
         below = _forest_shares_below(regression.knots, cdf, starts)
     else:
         below = np.interp(starts - centre[:, None], calibration.residuals, RESIDUAL_LEVELS)
-    mean_kwh = workings.period_kwh.sum(axis=1) * levels.factor[community]
+    mean_kwh = steps.period_kwh.sum(axis=1) * levels.factor[community]
 
-    if (metered := ~np.isnan(workings.metered_kwh)).any():
-        mean_kwh[metered] = np.maximum(workings.metered_kwh[metered], FLOOR_KWH_PER_DAY)
+    if (metered := ~np.isnan(steps.metered_kwh)).any():
+        mean_kwh[metered] = np.maximum(steps.metered_kwh[metered], FLOOR_KWH_PER_DAY)
         log_sd = np.sqrt(CUSTOMER_DRIFT_SD**2 + levels.drift_variance[community[metered], None])
         log_median = np.log(mean_kwh[metered, None]) - log_sd**2 / 2
         quantiles[metered] = log_median + log_sd * np.array([-Z_95, 0, Z_95])
@@ -72,7 +69,7 @@ def forecast_customers(model: "DemandModel", workings: Workings) -> CustomerFore
         log_effects[metered] = 0
 
     opinions = [
-        centre if other is regression else other.whole_day(other.predict(workings.predictors))
+        centre if other is regression else other.whole_day(other.predict(steps.predictors))
         for name, other in model.regressions.items()
         if name != "intercept"
     ]
@@ -81,7 +78,7 @@ def forecast_customers(model: "DemandModel", workings: Workings) -> CustomerFore
         quantiles_kwh=np.exp(quantiles),
         tier_probabilities=np.diff(below, axis=1, prepend=0, append=1),
         peak_share=share[:, 0] if share.shape[1] == 2 else None,
-        log_effects=np.where(workings.answers.blank, 0, log_effects),
+        log_effects=np.where(steps.answers.blank, 0, log_effects),
         models_disagree=np.ptp(opinions, axis=0) > math.log(DISAGREEMENT_FACTOR),
     )
 

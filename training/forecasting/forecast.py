@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from data_contracts.results import Floats, Ints
 from data_contracts.survey.model import Survey
-from training.features.questions import Answers, read_answers
+from training.features.questions import AnswerMatrix, read_answers
 from training.forecasting.communities import CommunityForecast, Levels, community_levels, community_totals
+from training.forecasting.fitted import FittedModel
 from training.forecasting.meters import metered_kwh_per_day
 from training.regression.forest import Forest, over_trees
-
-if TYPE_CHECKING:
-    from training.model import DemandModel
 
 # One training customer in a hundred is flagged, so a quarter of a community is no accident.
 NOTABLE_SHARE = 0.25
@@ -31,11 +28,11 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class Workings:
+class ForecastSteps:
     """A forecast with the steps behind it, which the customers' own intervals start from."""
 
     forecast: Forecast
-    answers: Answers = field(repr=False)
+    answers: AnswerMatrix = field(repr=False)
     predictors: Floats = field(repr=False)
     leaves: Ints | None = field(repr=False)
     log_periods: Floats = field(repr=False)
@@ -46,7 +43,7 @@ class Workings:
     unusual: NDArray[np.bool_] = field(repr=False)
 
 
-def work_out(model: "DemandModel", survey: Survey, months_connected: float) -> Workings:
+def forecast_steps(model: FittedModel, survey: Survey, months_connected: float) -> ForecastSteps:
     calibration = model.calibration
     answers = read_answers(survey, model.questions, months_connected)
     predictors = model.preparation.apply(answers.values)
@@ -84,7 +81,7 @@ def work_out(model: "DemandModel", survey: Survey, months_connected: float) -> W
         for name, i in names.items()
     }
     forecast = Forecast(row_mean, communities, (*model.caveats, *_survey_warnings(model, answers)))
-    return Workings(
+    return ForecastSteps(
         forecast,
         answers,
         predictors,
@@ -118,7 +115,7 @@ def _community_warnings(rows: int, meters: int, strangers: int) -> Iterator[str]
         )
 
 
-def _survey_warnings(model: "DemandModel", answers: Answers) -> Iterator[str]:
+def _survey_warnings(model: FittedModel, answers: AnswerMatrix) -> Iterator[str]:
     used = model.preparation.questions.any(axis=0)
     unanswered = [
         question.column

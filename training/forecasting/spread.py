@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from training.stored import Stored
+from training.stored import ModelPart
 
 Z_95 = 1.6448536269514722
 FLOOR_KWH_PER_DAY = 0.001
@@ -32,7 +32,7 @@ COMMUNITY_DRIFT_SD = 0.4
 CUSTOMER_DRIFT_SD = 0.7
 
 
-class Spread(Stored):
+class VarianceComponents(ModelPart):
     """Variances of a model's errors in a community that it has not seen."""
 
     communities_seen: int = Field(ge=1)

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from data_contracts.results import Floats, Ints
-from training.stored import Array, Stored
+from training.stored import Array, ModelPart
 
 MAX_DEPTH = 12
 _ROWS_PER_BLOCK = 256  # Keeps a block's (rows, trees) arrays in cache.
 
 
-class Forest(Stored):
+class Forest(ModelPart):
     """Log kWh of the whole day. The nodes of all trees are numbered together, and a leaf is its own child."""
 
     kind: Literal["forest"] = "forest"

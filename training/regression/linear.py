@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from data_contracts.results import Floats
-from training.stored import Array, Stored
+from training.stored import Array, ModelPart
 
 
-class Linear(Stored):
+class Linear(ModelPart):
     """Log kWh a day in each period: peak and off-peak, or the whole day."""
 
     kind: Literal["linear"] = "linear"

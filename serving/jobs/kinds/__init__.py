@@ -11,7 +11,7 @@ from serving.jobs.kinds.ranking import RankingRequest
 from serving.jobs.kinds.scenario import SensitivityRequest, SimulationRequest, SizingRequest, TariffRequest
 from serving.jobs.kinds.training import TrainingRequest
 from serving.jobs.kinds.viability import ViabilityRequest
-from serving.jobs.queue import UNFINISHED, Claim, Outcome
+from serving.jobs.queue import UNFINISHED, Claim, JobOutcome
 from serving.storage.store import Store
 from serving.storage.tables import JobRow
 
@@ -29,7 +29,7 @@ class Performer:
     workspace: Path
     scheduler: str | None
 
-    def __call__(self, store: Store, claim: Claim, progress: Progress) -> Outcome:
+    def __call__(self, store: Store, claim: Claim, progress: Progress) -> JobOutcome:
         request = REQUESTS[claim.kind].model_validate_json(store.read(JobRow.request, claim.id))
         return request.run(Context(store, self.workspace, self.scheduler), self._scratch / claim.id, progress)
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from data_contracts.results import Progress
 from data_contracts.settings import Settings
-from serving.jobs.queue import Outcome
+from serving.jobs.queue import JobOutcome
 from serving.storage.store import Store
 
 
@@ -34,7 +34,7 @@ class JobRequest(Settings):
         """Refuse now what would otherwise fail after a wait, and give the job a name."""
 
     @abstractmethod
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         """Do the work. The folder `scratch` lasts from one attempt to the next."""
 
 

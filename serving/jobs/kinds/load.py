@@ -13,8 +13,8 @@ from data_contracts.load_settings import LoadRun
 from data_contracts.results import Progress
 from serving.jobs.inputs import Assumptions, Id, ModelName, stored_file
 from serving.jobs.kinds.base import Context, JobRequest, pack_exports
-from serving.jobs.queue import Outcome
-from serving.render.load_files import homer_file, load_csv
+from serving.jobs.queue import JobOutcome
+from serving.output.files.load import homer_file, load_csv
 from serving.storage.store import Store
 from serving.storage.tables import SurveyRow
 from serving.usecases.load import LoadReport, counted_village, survey_load, table_village, village_load
@@ -66,7 +66,7 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
         load_model(context.workspace, self.model)
         return context.store.get(SurveyRow, self.survey_id).name
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         run = LoadRun(**{name: getattr(self, name) for name in LoadRun.model_fields})
         catalogue = self._catalogue(context.store)
         if self.survey_id is None:
@@ -82,7 +82,7 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
         exports = {"csv": load_csv(load)}
         with suppress(InputError):  # HOMER's file holds one calendar year, and nothing else.
             exports["homer"] = homer_file(load)
-        return Outcome(load.report.model_dump_json(), pack_exports(exports))
+        return JobOutcome(load.report.model_dump_json(), pack_exports(exports))
 
     def _catalogue(self, store: Store) -> Catalogue | None:
         return (

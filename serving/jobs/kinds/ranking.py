@@ -13,12 +13,13 @@ from data_contracts.source import Source
 from data_contracts.viability import MAX_LIFETIME_YEARS
 from serving.jobs.inputs import Assumptions, Id, ModelName, Samples, Seed, merged, stored_file
 from serving.jobs.kinds.base import Context, JobRequest
-from serving.jobs.queue import Outcome
-from serving.ranking import Ranking, open_executor, rank_study, rank_survey, study_survey
-from serving.ranking.comparison import check_rank_key
+from serving.jobs.queue import JobOutcome
 from serving.storage.store import Store
 from serving.storage.tables import FileKind, SurveyRow
 from serving.usecases.models import load_model
+from serving.usecases.ranking import open_executor, rank_study, rank_survey, study_survey
+from simulator.ranking.comparison import check_rank_key
+from simulator.ranking.results import Ranking
 
 # Both count communities times samples. A study takes about a kilobyte for each.
 MAX_SAMPLED = 10_000_000
@@ -77,7 +78,7 @@ class RankingRequest(JobRequest, Assumptions):
         load_model(context.workspace, self.model)
         return project.name or row.name
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         progress("Forecasting demand", 0, 0)
         survey, project = self.open(context.store, self.survey_id)
         project, files = self._with_files(context.store, project)
@@ -93,10 +94,10 @@ class RankingRequest(JobRequest, Assumptions):
                 "progress": progress,
             }
             if survey.customers["community"].nunique() * self.samples > MAX_SAMPLED_TO_KEEP:
-                return Outcome(rank_survey(survey, project, model, **options).model_dump_json())
+                return JobOutcome(rank_survey(survey, project, model, **options).model_dump_json())
             study = study_survey(survey, project, model, horizon_years=MAX_LIFETIME_YEARS, **options)
         progress("Ranking", 0, 0)
-        return Outcome(
+        return JobOutcome(
             rank_study(study, project.ability_to_pay, project.ranking).model_dump_json(), study.to_bytes()
         )
 

@@ -9,11 +9,11 @@ from data_contracts.results import Progress, no_progress
 from data_contracts.scenario import Scenario
 from serving.jobs.inputs import Id, Samples, Seed, stored_file
 from serving.jobs.kinds.base import Context, JobRequest, pack_exports
-from serving.jobs.queue import Outcome
+from serving.jobs.queue import JobOutcome
 from serving.machine import available_cores
+from serving.output.files.simulation import cash_flow_workbook, dispatch_csv
 from serving.usecases import simulation
 from serving.usecases.simulation import WEATHER_KEY, ScenarioRun
-from serving.usecases.simulation_exports import cash_flow_workbook, dispatch_csv
 
 _EXAMPLE: dict[str, Any] = {
     "note": "A made-up village.",
@@ -66,11 +66,11 @@ class SimulationRequest(_ScenarioRequest):
     dispatch_sample: int | None = Field(None, ge=1, le=10_000)
     """Also keep every hour of this sample, for export."""
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         run = self._prepared(context, progress)
         exports = {"dispatch": dispatch_csv(run, self.dispatch_sample)} if self.dispatch_sample else {}
         exports |= {"cash_flow": cash_flow_workbook(run)} if self.cash_flow else {}
-        return Outcome(simulation.simulate(run).model_dump_json(), pack_exports(exports))
+        return JobOutcome(simulation.simulate(run).model_dump_json(), pack_exports(exports))
 
 
 class TariffRequest(_ScenarioRequest):
@@ -82,9 +82,11 @@ class TariffRequest(_ScenarioRequest):
     samples: Samples | None = None  # type: ignore[assignment]
     """Break even on the median of this many samples. Else on median inputs."""
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         request = self if self.samples else self.model_copy(update={"samples": 1, "deterministic": True})
-        return Outcome(simulation.break_even_tariff(request._prepared(context, progress)).model_dump_json())
+        return JobOutcome(
+            simulation.break_even_tariff(request._prepared(context, progress)).model_dump_json()
+        )
 
 
 class SizingRequest(_ScenarioRequest):
@@ -95,8 +97,8 @@ class SizingRequest(_ScenarioRequest):
 
     samples: Samples = 64
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
-        return Outcome(simulation.size(self._prepared(context, progress)).model_dump_json())
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
+        return JobOutcome(simulation.size(self._prepared(context, progress)).model_dump_json())
 
 
 class SensitivityRequest(_ScenarioRequest):
@@ -109,6 +111,6 @@ class SensitivityRequest(_ScenarioRequest):
     method: simulation.Method = "both"
     """Swing each input in turn, or make each certain in a Monte Carlo."""
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         found = simulation.analyse_sensitivity(self._prepared(context, progress), self.method)
-        return Outcome(found.model_dump_json())
+        return JobOutcome(found.model_dump_json())

@@ -7,7 +7,8 @@ from pydantic import ConfigDict, Field
 from data_contracts.results import Progress
 from serving.jobs.inputs import Assumptions, Id, ModelName, Seed
 from serving.jobs.kinds.base import Context, JobRequest
-from serving.jobs.queue import Outcome
+from serving.jobs.queue import JobOutcome
+from serving.output.files.model_card import model_attachments
 from serving.usecases.demand import train_survey
 from serving.usecases.models import ModelDetails
 from training.fitting.data import training_data
@@ -40,17 +41,18 @@ class TrainingRequest(JobRequest, Assumptions):
         training_data(self.open(context.store, self.survey_id)[0])
         return self.name
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         survey, project = self.open(context.store, self.survey_id)
         details = train_survey(
             context.workspace,
             survey,
             self.name,
             project,
+            attach=model_attachments,
             splits=self.splits,
             groups=self.groups,
             seed=self.seed,
             promote=self.promote,
             progress=progress,
         )
-        return Outcome(details.model_dump_json())
+        return JobOutcome(details.model_dump_json())

@@ -9,7 +9,7 @@ from data_contracts.results import Progress
 from data_contracts.viability import AbilityToPay, AdapterMethod
 from data_contracts.viability_table import GroupRow
 from serving.jobs.kinds.base import Context, JobRequest
-from serving.jobs.queue import Outcome
+from serving.jobs.queue import JobOutcome
 from serving.usecases.viability import Viability, assess_table
 
 # Jahada, from Reiner Lemoine Institut (2019), Tables 2, 5, 6 and 7.
@@ -36,5 +36,7 @@ class ViabilityRequest(JobRequest):
         others = len({row.community for row in self.rows}) - 1
         return self.rows[0].community + (f" and {others:,} more" if others else "")
 
-    def run(self, context: Context, scratch: Path, progress: Progress) -> Outcome:
-        return Outcome(assess_table(self.rows, self.adapter, self.ability_to_pay, progress).model_dump_json())
+    def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
+        return JobOutcome(
+            assess_table(self.rows, self.adapter, self.ability_to_pay, progress).model_dump_json()
+        )

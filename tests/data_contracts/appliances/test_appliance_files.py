@@ -7,7 +7,7 @@ from data_contracts.appliances.windows import join_windows, parse_window
 from data_contracts.errors import InputError
 from data_contracts.source import Source
 from data_contracts.survey.columns import APPLIANCE_NAMES, CUSTOMER_TYPES
-from serving.render.sheets import workbook_bytes
+from data_contracts.tables.writing import workbook_bytes
 from tests.loadgen.villages import minute_w, wh_per_customer
 
 RAMP_ROW = {

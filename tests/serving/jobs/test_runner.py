@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from data_contracts.errors import InputError, Problem
-from serving.jobs.queue import Outcome, Queue, problems_of
-from serving.jobs.runner import Runner
+from serving.jobs.queue import JobOutcome, Queue, problems_of
+from serving.jobs.runner import WorkerPool
 from serving.storage.database import connect, database_url, migrate
 from serving.storage.store import Store
 from serving.storage.tables import JobRow
@@ -30,7 +30,7 @@ def perform(store, claim, progress):
             for step in range(6000):
                 time.sleep(0.05)
                 progress(str(os.getpid()), step, 6000)
-    return Outcome(str(os.getpid()))
+    return JobOutcome(str(os.getpid()))
 
 
 class Bench:
@@ -38,7 +38,7 @@ class Bench:
         self.store = Store(connect(database_url(folder)))
         migrate(self.store.engine)
         self.queue = Queue(self.store)
-        self.runner = Runner(self.queue, perform, slots=1, time_limit_s=time_limit_s)
+        self.runner = WorkerPool(self.queue, perform, slots=1, time_limit_s=time_limit_s)
 
     def __enter__(self):
         self.runner.start()

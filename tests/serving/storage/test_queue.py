@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from data_contracts.errors import Problem
-from serving.jobs.queue import Outcome, Queue, QueueFullError, problems_of
+from serving.jobs.queue import JobOutcome, Queue, QueueFullError, problems_of
 from serving.storage.store import NotFoundError
 from serving.storage.tables import JobRow
 
@@ -22,7 +22,7 @@ def test_jobs_start_in_order_and_keep_progress_and_results(queue, store):
     claim = queue.claim()
     assert [claim.id, queue.claim().id, queue.claim()] == [first, second, None]
     assert queue.report(claim, "Sizing", 2, 5)
-    queue.finish(claim, Outcome('{"gap_usd": 3}', b"\x00study"))
+    queue.finish(claim, JobOutcome('{"gap_usd": 3}', b"\x00study"))
     job = store.get(JobRow, first)
     assert (job.status, job.stage, job.done, job.total) == ("done", "Sizing", 2, 5)
     assert store.read(JobRow.result, first) == '{"gap_usd": 3}'
@@ -53,18 +53,18 @@ def test_a_second_training_waits_while_other_work_passes(queue):
     _, second, ranking = submit(queue, "training"), submit(queue, "training"), submit(queue)
     running = queue.claim()
     assert [queue.claim().id, queue.claim()] == [ranking, None]
-    queue.finish(running, Outcome("{}"))
+    queue.finish(running, JobOutcome("{}"))
     assert queue.claim().id == second
 
 
 def test_a_cancelled_job_stays_cancelled_and_a_finished_one_finished(queue, store):
     ids = submit(queue), submit(queue)
     cancelled, finished = queue.claim(), queue.claim()
-    queue.finish(finished, Outcome("{}"))
+    queue.finish(finished, JobOutcome("{}"))
     for id in ids:
         queue.cancel(id)
     assert not queue.report(cancelled, "Sizing", 1, 2)
-    queue.finish(cancelled, Outcome("{}"))
+    queue.finish(cancelled, JobOutcome("{}"))
     assert [store.get(JobRow, id).status for id in ids] == ["cancelled", "done"]
 
 
@@ -73,8 +73,8 @@ def test_an_interrupted_job_runs_again_and_its_old_worker_cannot_write(queue, st
     old = queue.claim()
     queue.recover()
     new = queue.claim()
-    queue.finish(old, Outcome('"old"'))
-    queue.finish(new, Outcome('"new"'))
+    queue.finish(old, JobOutcome('"old"'))
+    queue.finish(new, JobOutcome('"new"'))
     assert store.read(JobRow.result, id) == '"new"'
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from data_contracts.scenario import Design, Scenario
 from simulator.analyses.comparison import compare_designs
-from simulator.analyses.sizing import Judge
+from simulator.analyses.sizing import DesignObjective
 from simulator.case import Designs
 from simulator.runner import Runner
 from tests.simulator.builders import EVENING_KW, futures, sunny
@@ -24,7 +24,7 @@ def test_the_search_beats_a_coarse_grid():
     scenario = village({"max_generators": 1, "dispatch": ["battery_first"]}, fuel={"usd_per_litre": 0.8})
     grid = product(range(30, 80, 5), range(60, 200, 10), range(10, 22, 2), [(), (5,), (7,), (10,), (14,)])
     designs = [Design(pv_kwp=p, battery_kwh=b, inverter_kw=i, generators_kw=g) for p, b, i, g in grid]
-    figures = Judge(futures(scenario, sunny(), deterministic=True), Runner(), with_npv=False)(
+    figures = DesignObjective(futures(scenario, sunny(), deterministic=True), Runner(), with_npv=False)(
         Designs.of(designs)
     )
     best = sized(scenario).designs[0]
@@ -50,7 +50,7 @@ def test_limits_are_met_at_a_cost():
 def test_with_many_samples_the_limit_holds_on_all_of_them():
     scenario = village({"max_generators": 0})
     result = sized(scenario, samples=40)
-    again = Judge(futures(scenario, sunny(), 40), Runner())(Designs.of([result.design]))
+    again = DesignObjective(futures(scenario, sunny(), 40), Runner())(Designs.of([result.design]))
     assert result.design.generators_kw == ()
     assert 0.018 < again["unmet_share"][0] <= 0.02
     assert again["median_npv"][0] == pytest.approx(result.designs[0].median_npv_usd)

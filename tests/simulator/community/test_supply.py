@@ -10,6 +10,7 @@ from simulator.community.ledger import Ledger, break_even_grant_usd, equity_cash
 from simulator.community.supply import community_case, supply_community
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
+from simulator.finance.markets import draw_markets
 from tests.simulator.builders import EVENING_KW, sunny
 
 SCALE = np.array([0.3, 1.0, 1.0, 4.0])
@@ -107,3 +108,17 @@ def test_the_grant_falls_to_zero_as_households_afford_more(village):
     assert not plenty.any()
     with pytest.raises(ValueError, match="1 to 16 years"):
         break_even_grant_usd(stored, np.zeros(4), 17)
+
+
+def test_a_stronger_dollar_shrinks_what_local_incomes_are_worth(village):
+    weak = replace(village.ledger, dollar_strength=2 * village.ledger.dollar_strength)
+    today, later = (break_even_grant_usd(ledger, np.full(4, 3000), 12) for ledger in (village.ledger, weak))
+    assert later - today == pytest.approx(1500 * 5.7841, rel=1e-3)  # A 12-year annuity at 15%, paid monthly.
+
+
+def test_the_ledger_keeps_each_samples_exchange_rate():
+    settings = {"economy": {"currency": "KES"}}
+    case = community_case(load_kw(100), 100, sunny(), SupplySettings(**settings), 16)
+    monthly = draw_markets(Draws(case, np.arange(4), site="a")).dollar_strength
+    assert monthly.std() > 0.01
+    assert supply(**settings).ledger.dollar_strength[:, 1] == pytest.approx(monthly[1:13].mean(axis=0))

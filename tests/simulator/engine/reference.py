@@ -49,11 +49,11 @@ class Battery:
     def limits_kw(self, temperature_c):
         """The most that it can give, and take."""
         k, c, q = self.k(temperature_c), self.c, self.q1 + self.q2
-        rested = k * self.q1 * exp(-k) + q * k * c * (1 - exp(-k))
+        available_at_rest = k * self.q1 * exp(-k) + q * k * c * (1 - exp(-k))
         denominator = 1 - exp(-k) + c * (k - 1 + exp(-k))
         most = self.settings.max_rate_per_hour * self.nominal_kwh
-        discharge = min(rested / denominator, q - self.settings.min_charge * self.qmax, most)
-        charge = min((k * c * self.qmax - rested) / denominator, self.qmax - q, most)
+        discharge = min(available_at_rest / denominator, q - self.settings.min_charge * self.qmax, most)
+        charge = min((k * c * self.qmax - available_at_rest) / denominator, self.qmax - q, most)
         return self.power_kw(max(discharge, 0)), -self.power_kw(-max(charge, 0))
 
     def run(self, power_kw, temperature_c):

@@ -1,0 +1,1 @@
+"""The service: `api` for programs and `pages` for people, on one application."""

@@ -1,0 +1,56 @@
+"""The model registry."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, File, Form, Path, Response, UploadFile
+
+from serving.http.common import Page, Paged, gives_files
+from serving.http.results import download
+from serving.http.service import HEAVY, TheService
+from serving.http.uploads import source_of
+from serving.output.files.model_card import model_attachments
+from serving.usecases import models
+from serving.usecases.models import ModelDetails
+from training.registry.store import ModelVersion
+
+router = APIRouter(tags=["Models"])
+
+Version = Annotated[int, Path(ge=1, lt=10**9)]
+
+
+@router.get("/models")
+def list_models(service: TheService, paging: Paged) -> Page[ModelVersion]:
+    """Every version of every trained model, by name and then number."""
+    versions = models.list_models(service.workspace).models
+    return paging.page(versions[paging.offset : paging.offset + paging.limit], len(versions))
+
+
+@router.post("/models", status_code=201, dependencies=HEAVY)
+def import_model(
+    service: TheService,
+    file: Annotated[UploadFile, File(description="An exported model.")],
+    name: Annotated[str | None, Form(description="Its name here. Else its own.")] = None,
+    promote: Annotated[bool, Form(description="Make it the champion of that name.")] = True,
+) -> ModelVersion:
+    """Register an exported model as a new version."""
+    return models.import_model(
+        service.workspace, source_of(file), name, attach=model_attachments, promote=promote
+    )
+
+
+@router.get("/models/{name}/versions/{version}")
+def get_model(service: TheService, name: str, version: Version) -> ModelDetails:
+    """What its training found."""
+    return models.show_model(service.workspace, f"{name}:{version}")
+
+
+@router.post("/models/{name}/versions/{version}/promote")
+def promote_model(service: TheService, name: str, version: Version) -> ModelVersion:
+    """Make this the version that the bare name gives, from the next request on."""
+    return models.promote_model(service.workspace, name, version)
+
+
+@router.get("/models/{name}/versions/{version}/export", response_class=Response, responses=gives_files("zip"))
+def export_model(service: TheService, name: str, version: Version) -> Response:
+    """One file that another workspace can import."""
+    return download(models.export_model(service.workspace, f"{name}:{version}"), name, f"v{version}.zip")

@@ -1,0 +1,116 @@
+"""Confirming which of a file's columns are ours."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import get_args
+
+import tomli_w
+from fastapi import APIRouter, Response
+from pydantic import Field
+
+from data_contracts.errors import InputError, Problem
+from data_contracts.source import Source
+from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.mapping import Period, period_of
+from serving.http.pages.forms import Money, Posted, texts_of
+from serving.http.pages.held import HOLD_MINUTES, Held, Holding
+from serving.http.pages.rendering import go_to, page
+from serving.http.service import TheService
+from serving.http.uploads import keep_survey
+from serving.usecases.checking import MappingDraft, open_survey, suggest_mapping
+
+router = APIRouter()
+# The page has a box for the period and one for the rate, so a note need not say how to write them in a file.
+_HOW_TO_IN_TOML = re.compile(r" (If not, add a line such as per|The project file needs its rate)[^.]*\.")
+
+
+class _Confirmation(Money):
+    skip_bad_rows: bool = Field(False, title="Skip bad rows")
+
+
+@router.get("/uploads/{id}")
+def mapping_form(held: Holding, id: str) -> Response:
+    return _mapping_page(held.get(id), {})
+
+
+def _mapping_page(
+    upload: Held, typed: Mapping[str, str], problems: Sequence[Problem] = (), *, new_guesses: bool = False
+) -> Response:
+    draft = upload.draft
+    notes: dict[str, list[str]] = {}
+    for note in (_HOW_TO_IN_TOML.sub("", note) for note in draft.notes):
+        name, _, text = note.partition(": ")
+        notes.setdefault(name if name in COLUMNS else "", []).append(text if name in COLUMNS else note)
+    currency = draft.mapping.currency
+    starting = {"currency": currency, "rate": upload.project.units_per_usd.get(currency or "")}
+    return page(
+        "mapping.html",
+        422 if problems else 200,
+        problems=problems,
+        name=upload.source.name,
+        draft=draft,
+        columns=COLUMNS,
+        matched={
+            *draft.columns,
+            *(name for name, rule in draft.mapping.columns.items() if rule.has or rule.counts),
+        },
+        notes=notes,
+        periods={name: _period(draft, name) for name in draft.columns if period_of(name)},
+        all_periods=get_args(Period),
+        fields=_Confirmation.model_fields,
+        values={**starting, **typed},
+        new_guesses=new_guesses,
+        hold_minutes=HOLD_MINUTES,
+    )
+
+
+def _period(draft: MappingDraft, name: str) -> Period | None:
+    column = draft.mapping.columns.get(name)
+    return (column and column.per) or period_of(name)
+
+
+@router.post("/uploads/{id}")
+def confirm_mapping(service: TheService, held: Holding, id: str, form: Posted) -> Response:
+    upload, typed = held.get(id), texts_of(form)
+    try:
+        confirmation = _Confirmation.read(form)
+        if (mapping := typed.get("mapping")) is None:
+            shown = upload.draft
+            upload.draft = _redrafted(upload, typed, confirmation.currency)
+            for name in shown.columns.keys() | upload.draft.columns.keys():
+                if shown.columns.get(name) != upload.draft.columns.get(name):
+                    typed.pop(f"per.{name}", None)  # It was chosen for another of the file's columns.
+            if not set(upload.draft.notes) <= set(shown.notes):
+                return _mapping_page(upload, typed, new_guesses=True)
+            mapping = _with_periods(upload.draft, typed)
+        rates = upload.project.units_per_usd | confirmation.units_per_usd()
+        project = upload.project.model_copy(update={"units_per_usd": rates})
+        rules = Source("the mapping", mapping.encode(errors="replace"))
+        survey = open_survey(upload.source, rules, project, skip_bad_rows=confirmation.skip_bad_rows)
+    except InputError as error:
+        return _mapping_page(upload, typed, error.problems)
+    row = keep_survey(service.store, survey, project, rules.text())
+    held.forget(id)
+    return go_to(f"/surveys/{row.id}")
+
+
+def _redrafted(upload: Held, typed: Mapping[str, str], currency: str | None) -> MappingDraft:
+    draft = upload.draft
+    headers = {str(place): header for place, header in enumerate(draft.headers)}
+    chosen = {name: headers.get(typed[f"column.{name}"]) for name in COLUMNS if f"column.{name}" in typed}
+    unchanged = all(header == draft.columns.get(name) for name, header in chosen.items())
+    if unchanged and currency == draft.mapping.currency:
+        return draft
+    return suggest_mapping(upload.source, chosen, currency=currency or "USD")
+
+
+def _with_periods(draft: MappingDraft, typed: Mapping[str, str]) -> str:
+    """The draft's text, or where the user says that amounts cover another span of time, a new one."""
+    chosen = {name: typed[f"per.{name}"] for name in draft.columns if f"per.{name}" in typed}
+    changed = {name: period for name, period in chosen.items() if period != _period(draft, name)}
+    if not changed:
+        return draft.toml
+    mapping = draft.mapping.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    for name, period in changed.items():
+        mapping.setdefault("columns", {}).setdefault(name, {"header": draft.columns[name]})["per"] = period
+    return tomli_w.dumps(mapping)

@@ -1,0 +1,65 @@
+"""Templates into responses."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cache
+from http import HTTPStatus
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from starlette.responses import HTMLResponse, RedirectResponse
+
+from data_contracts.tables.words import counted
+from serving.http.pages.assets import assets_version
+from serving.http.problems import RefusedError
+from serving.output.html.report import add_report_helpers, report_loader
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=ChoiceLoader([report_loader(), PackageLoader(__package__)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(counted=counted, when=_when, typed=_typed, thousands="{:,}".format)
+    environment.globals.update(assets_version=assets_version())
+    return add_report_helpers(environment)
+
+
+def _when(time: datetime) -> Markup:
+    """The page's script turns it into the reader's own time."""
+    return Markup('<time datetime="{}">{}</time>').format(
+        time.isoformat(timespec="seconds"), f"{time:%d %b %Y, %H:%M} UTC"
+    )
+
+
+def _typed(value: object) -> str:
+    """A value as someone would type it into a form."""
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def page(
+    template: str, status: int = 200, headers: Mapping[str, str] | None = None, **values: object
+) -> HTMLResponse:
+    html = _templates().get_template(template).render({"problems": (), **values})
+    return HTMLResponse(html.encode(errors="replace"), status, headers)
+
+
+def go_to(path: str) -> RedirectResponse:
+    return RedirectResponse(path, HTTPStatus.SEE_OTHER)
+
+
+def error_page(refusal: RefusedError) -> HTMLResponse:
+    titles = {401: "This server needs its token", 404: "Not found", 413: "That file is too large"}
+    return page(
+        "error.html",
+        refusal.status,
+        refusal.headers,
+        title=titles.get(refusal.status, "That did not work"),
+        detail=refusal.detail,
+        problems=refusal.problems,
+    )

@@ -1,0 +1,118 @@
+"""Earlier runs, a run's progress, its ranking, and each community's page."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+from urllib.parse import quote, urlencode
+
+from fastapi import APIRouter, Request, Response
+from pydantic import Field
+
+from data_contracts.settings import with_changes
+from data_contracts.viability import RankKey
+from serving.http.common import Paged
+from serving.http.pages.forms import Affordability
+from serving.http.pages.rendering import go_to, page
+from serving.http.problems import RefusedError
+from serving.http.results import (
+    RankingFormat,
+    can_rerank,
+    finished_job,
+    ranking_download,
+    reranked,
+    stored_ranking,
+)
+from serving.http.service import HEAVY, TheService
+from serving.jobs.kinds.ranking import RankingRequest
+from serving.jobs.kinds.training import TrainingRequest
+from serving.jobs.queue import problems_of
+from serving.storage.store import Store
+from serving.storage.tables import JobRow
+from serving.usecases.models import ModelDetails
+from simulator.ranking.results import Ranking
+
+router = APIRouter()
+
+SHOWN = JobRow.kind.in_((RankingRequest.kind, TrainingRequest.kind))
+
+
+class _WhatIf(Affordability):
+    rank_by: RankKey = Field(title="Order by")
+
+
+@dataclass(frozen=True)
+class _View:
+    """A finished ranking, under the assumptions in the page's address."""
+
+    job: JobRow
+    ranking: Ranking
+    what_if: _WhatIf
+
+    @classmethod
+    def of(cls, store: Store, id: str, request: Request) -> Self:
+        job = finished_job(store, RankingRequest.kind, id)
+        stored = stored_ranking(store, job)
+        as_run = {
+            "share_percent": f"{100 * stored.ability_to_pay.share:.12g}",
+            "lifetime_years": str(stored.ability_to_pay.lifetime_years),
+            "budget_usd": "" if stored.ranking.budget_usd is None else str(stored.ranking.budget_usd),
+            "rank_by": stored.ranking.rank_by,
+        }
+        what_if = _WhatIf.read({**as_run, **request.query_params})
+        if what_if == _WhatIf.read(as_run):
+            return cls(job, stored, what_if)
+        ability = with_changes(stored, ability_to_pay=what_if.ability_to_pay).ability_to_pay
+        settings = stored.ranking.model_copy(update=what_if.model_dump(include={"budget_usd", "rank_by"}))
+        return cls(job, reranked(store, job, stored, ability, settings), what_if)
+
+    def page(self, template: str, **values: Any) -> Response:
+        query = urlencode({name: "" if value is None else value for name, value in self.what_if})
+        return page(template, job=self.job, ranking=self.ranking, query=query, **values)
+
+
+@router.get("/runs")
+def all_runs(service: TheService, paging: Paged) -> Response:
+    return page("runs.html", listed=paging.newest(service.store, JobRow, lambda row: row, SHOWN))
+
+
+@router.get("/runs/{id}", dependencies=HEAVY)
+def run(service: TheService, id: str, request: Request) -> Response:
+    job = service.store.get(JobRow, id, SHOWN)
+    if job.status != "done":
+        return page("progress.html", job=job, problems=problems_of(job))
+    if job.kind == TrainingRequest.kind:
+        model = ModelDetails.model_validate_json(service.store.read(JobRow.result, id) or "")
+        return go_to(f"/models/{quote(model.name)}/{model.version}")
+    view = _View.of(service.store, id, request)
+    return view.page(
+        "ranking.html",
+        fields=_WhatIf.model_fields,
+        values=dict(view.what_if),
+        can_rerank=can_rerank(service.store, job),
+    )
+
+
+@router.get("/runs/{id}/community", dependencies=HEAVY)
+def community(service: TheService, id: str, place: int, request: Request) -> Response:
+    view = _View.of(service.store, id, request)
+    if not 1 <= place <= len(view.ranking.communities):
+        raise RefusedError(404, "This ranking has no such community.")
+    return view.page("community.html", place=place, community=view.ranking.communities[place - 1])
+
+
+@router.get("/runs/{id}/download", dependencies=HEAVY)
+def download(service: TheService, id: str, format: RankingFormat, request: Request) -> Response:
+    view = _View.of(service.store, id, request)
+    return ranking_download(view.job, view.ranking, format)
+
+
+@router.post("/runs/{id}/cancel")
+def cancel(service: TheService, id: str) -> Response:
+    job = service.store.get(JobRow, id, SHOWN)
+    service.queue.cancel(job.id)
+    return go_to(f"/runs/{job.id}")
+
+
+@router.post("/runs/{id}/delete")
+def delete(service: TheService, id: str) -> Response:
+    service.store.delete(JobRow, id, SHOWN)
+    return go_to("/runs")

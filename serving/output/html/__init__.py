@@ -1,0 +1,1 @@
+"""The ranking's report, whose templates the service's pages share."""

@@ -1,0 +1,1 @@
+"""Figures, phrases and tables that read the same in every output."""

@@ -1,0 +1,37 @@
+"""The figures that communities can be ranked by."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from data_contracts.results import Floats
+from data_contracts.viability import RankKey
+
+
+@dataclass(frozen=True)
+class Key:
+    label: str
+    """As it reads in a sentence."""
+    title: str
+    """As it reads in a menu."""
+    figure: Literal["gap", "grant"] = "gap"
+    per_customer: bool = True
+    by_chance: bool = False
+    """Order by how often the figure is above zero, and not by its median."""
+
+    def need(self, figure_usd: Floats, customers: Floats) -> Floats:
+        """What orders communities within one sample, as (communities, samples). The least comes first."""
+        return figure_usd / customers[:, None] if self.per_customer else figure_usd
+
+    def score(self, need: Floats) -> Floats:
+        """What orders them over all samples."""
+        return np.asarray((need > 0).mean(axis=1) if self.by_chance else np.median(need, axis=1))
+
+
+KEYS: dict[RankKey, Key] = {
+    "gap_per_customer": Key("viability gap per customer", "Gap per customer"),
+    "gap": Key("total viability gap", "Total gap", per_customer=False),
+    "grant": Key("grant needed", "Grant", "grant", per_customer=False),
+    "chance_viable": Key("chance of being viable", "Chance viable", by_chance=True),
+}

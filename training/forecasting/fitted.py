@@ -1,0 +1,36 @@
+"""The fitted parts of a demand model: all that a forecast is worked out from."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from training.features.preparation import Preparation
+from training.features.questions import Question
+from training.forecasting.calibration import Calibration, TrainingDomain
+from training.forecasting.spread import VarianceComponents
+from training.regression.forest import Forest
+from training.regression.linear import Linear
+from training.stored import ModelPart
+
+Regression = Annotated[Linear | Forest, Field(discriminator="kind")]
+
+
+class FittedModel(ModelPart):
+    caveats: tuple[str, ...] = ()
+    champion: str
+    regressions: dict[str, Regression]
+    questions: tuple[Question, ...]
+    preparation: Preparation
+    calibration: Calibration
+    experience: TrainingDomain
+    spread: VarianceComponents
+
+    @model_validator(mode="after")
+    def _has_champion(self) -> Self:
+        if self.champion not in self.regressions:
+            raise ValueError("the champion is not among the regressions")
+        return self
+
+    @property
+    def regression(self) -> Linear | Forest:
+        return self.regressions[self.champion]
