@@ -10,8 +10,6 @@ from pydantic_core import ErrorDetails
 from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.source import SourceLike, open_source
 
-FORMAT_VERSION = 1
-
 
 class Settings(BaseModel):
     """Frozen, finite, and strict about unknown keys. A docstring under a field documents it."""
@@ -20,17 +18,25 @@ class Settings(BaseModel):
 
 
 class SettingsFile(Settings):
-    """Settings that users keep in a file, which later releases must still open."""
+    """Settings that users keep in a file, which later releases must still open.
 
-    format_version: int = Field(FORMAT_VERSION, ge=1)
+    A format that changes declares `format_version` again, with the new version as its default.
+    """
+
+    format_version: int = Field(1, ge=1)
     """The version of this file format."""
+
+    @classmethod
+    def current_version(cls) -> int:
+        return int(cls.model_fields["format_version"].default)
 
     @field_validator("format_version")
     @classmethod
     def _not_newer(cls, version: int) -> int:
-        if version > FORMAT_VERSION:
+        if version > cls.current_version():
             raise ValueError(
-                f"This release reads format {FORMAT_VERSION} and the file is newer. Upgrade surveyload."
+                f"This release reads format {cls.current_version()} and the file is newer. "
+                "Upgrade surveyload."
             )
         return version
 

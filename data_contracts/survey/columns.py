@@ -44,6 +44,8 @@ APPLIANCE_NAMES = (
     "sewing_machine", "water_pump", "mill", "welder", "power_tool", "vaccine_fridge", "steriliser", "other",
 )  # fmt: skip
 EXTRA_PREFIX = "extra_"
+COUNTED = "counted"
+"""No file has this column. It is 1 in rows that stand for a community table's counts, not for interviews."""
 
 COLUMNS: dict[str, Column] = {
     "customer_id": Column(Kind.TEXT, "The customer's code, kept as typed"),
@@ -75,6 +77,7 @@ COLUMNS: dict[str, Column] = {
     "monthly_goods_spend": Column(Kind.MONEY, "Spending on other goods and services in a month"),
     "annual_goods_spend": Column(Kind.MONEY, "Spending on rarer goods and services in a year"),
     "tariff_plan": Column(Kind.CHOICE, "How energy is priced", ("flat", "bundled", "time_of_use")),
+    "tariff_usd_per_kwh": Column(Kind.NUMBER, "Price of a kWh at which the use was metered", maximum=100),
     "tariff_peak": Column(Kind.MONEY, "Price of a kWh outside 10:00 to 16:00"),
     "tariff_offpeak": Column(Kind.MONEY, "Price of a kWh from 10:00 to 16:00"),
     "kwh_per_day": Column(Kind.NUMBER, "Metered use"),

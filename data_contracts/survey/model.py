@@ -6,9 +6,11 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Floats
+from data_contracts.survey.columns import COUNTED
 
 # No household lives on less or, off the grid, reports more: such answers are codes, counts or slips.
 MIN_MONTHLY_BUDGET_USD = 1.0
@@ -33,6 +35,12 @@ class Survey:
     def has(self, column: str) -> bool:
         """Whether anyone answered."""
         return column in self.customers and bool(self.customers[column].notna().any())
+
+    def counted_rows(self) -> NDArray[np.bool_]:
+        """The rows that stand for a count of customers of one type, and so hold no answers."""
+        if COUNTED not in self.customers:
+            return np.zeros(len(self.customers), dtype=bool)
+        return np.asarray(self.customers[COUNTED] == 1)
 
     def communities(self) -> Iterator[tuple[str, Self]]:
         """Each community's own survey, by name."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import tomli_w
 
-from data_contracts.settings import FORMAT_VERSION
 from data_contracts.survey.columns import COLUMNS, Kind
 from data_contracts.survey.drafting.columns import DraftColumn
+from data_contracts.survey.mapping import SurveyMapping
 from data_contracts.tables import Dialect
 from data_contracts.tables.words import listed
 
@@ -36,7 +36,7 @@ def mapping_toml(
     unused: list[str],
 ) -> tuple[str, list[str]]:
     """The file's text, and the notes that are marked CHECK in it."""
-    lines, notes = [_INTRODUCTION, f"format_version = {FORMAT_VERSION}"], []
+    lines, notes = [_INTRODUCTION, f"format_version = {SurveyMapping.current_version()}"], []
 
     def check(note: str, about: str = "") -> None:
         notes.append(about + note)
