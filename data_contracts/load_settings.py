@@ -15,6 +15,7 @@ MAX_SIMULATED_CUSTOMERS = 20_000
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+LoadDefaults = Literal["measured", "0.1"]
 Breakdown = Literal["customer_type", "group", "appliance"]
 LimitW = Annotated[float, Field(gt=0, le=MAX_POWER_W)]
 
@@ -24,7 +25,7 @@ def _lower(value: Any) -> Any:
 
 
 class Growth(Settings):
-    """How the village fills up. The `load` command follows it; a ranking uses the settled village."""
+    """How the village fills up."""
 
     initial_share: float = Field(1.0, ge=0, le=1)
     """The share of customers who are connected on the first day."""
@@ -43,6 +44,8 @@ class Growth(Settings):
 class LoadSettings(Settings):
     """How appliances become load."""
 
+    defaults: LoadDefaults = "measured"
+    """The built-in appliances: fitted to measured days, or those of release 0.1, which miss the night."""
     catalogue_file: str | None = Field(None, max_length=1000)
     """Your own appliance catalogue, as `example load` or `calibrate` writes it."""
     assume_lights: bool = True

@@ -40,11 +40,8 @@ def community_load(
     """
     weights, groups = np.asarray(customers_per_row), np.asarray(groups)
     village = survey_village(customers, weights, groups, group_count, settings, complete_catalogue(catalogue))
-    warnings = village.warnings
-    if not settings.growth.is_settled:
-        warnings += ("A ranking takes the village as settled: load.growth applies to `load` alone.",)
     load = Generator(village, settings.settled(), LoadRun(by="group", realisations=1, seed=seed), key).draw()
     parts = dict(zip(load.parts, load.load_kw_by_part, strict=True))
     none = np.zeros(load.load_kw_by_part.shape[1])
     by_group = np.array([parts.get(group_name(group), none) for group in range(group_count)])
-    return CommunityLoad(load.load_kw, by_group, load.peak_minute_kw, warnings + load.warnings)
+    return CommunityLoad(load.load_kw, by_group, load.peak_minute_kw, village.warnings + load.warnings)
