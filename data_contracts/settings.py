@@ -1,14 +1,24 @@
 """Typed settings, and reading them from TOML with errors that name the key and the fix."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 from pydantic_core import ErrorDetails
 
 from data_contracts.errors import InputError, Problem, suggest
-from data_contracts.source import SourceLike, open_source
+from data_contracts.source import Source, SourceLike, open_source
+
+MAX_DEPTH = 32
+MAX_FILE_BYTES = 20_000_000
+_WHOLE_NUMBERS = range(-(2**63), 2**63)  # As in TOML's specification, numpy and the databases.
+# tomllib's memory grows with the square of a dotted key's length, so such a key must never reach it.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+TOO_DEEP = Problem(f"Lists or tables are nested more than {MAX_DEPTH} deep", "Check the brackets and keys.")
+TOO_MANY_DIGITS = Problem("A whole number has too many digits", "Write one of at most 18 digits.")
 
 
 class Settings(BaseModel):
@@ -47,16 +57,52 @@ SettingsT = TypeVar("SettingsT", bound=BaseModel)
 def read_settings(source: SourceLike, schema: type[SettingsT]) -> SettingsT:
     """Read a TOML file into `schema`."""
     source = open_source(source)
+    return validate_settings(parse_toml(source), schema, file=source.name)
+
+
+def parse_toml(source: Source) -> dict[str, Any]:
+    """A TOML file's data, unchecked. Whatever stops the parser comes out as an `InputError`."""
+    if len(source.data) > MAX_FILE_BYTES:
+        message = f"A settings file holds at most {MAX_FILE_BYTES // 10**6} MB"
+        raise InputError(Problem(message, "Check that this is the right file.", file=source.name))
+    text = source.text().replace("\r\n", "\n").replace("\r", "\n")
+    if _LONG_KEY.search(text):
+        raise InputError(replace(TOO_DEEP, file=source.name))
     try:
-        data = tomllib.loads(source.text().replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         fix = 'Write each setting as key = value, with text in "quotes" and a point in decimals.'
         raise InputError(Problem(f"This is not valid TOML: {error}", fix, file=source.name)) from error
-    return validate_settings(data, schema, file=source.name)
+    except RecursionError:
+        raise InputError(replace(TOO_DEEP, file=source.name)) from None
+    except ValueError as error:  # Python converts no more than some thousands of digits.
+        digits = re.search(r"[0-9_]{640}", text)
+        line = text.count("\n", 0, digits.start()) + 1 if digits else None
+        raise InputError(replace(TOO_MANY_DIGITS, file=source.name, row=line)) from error
+
+
+def check_extent(data: object, file: str | None = None, *, any_number_in: str | None = None) -> None:
+    """Refuse nesting that would exhaust the stack, and whole numbers that would overflow.
+
+    Numbers under the top-level key `any_number_in` are left to whatever reads them.
+    """
+
+    def check(value: object, place: tuple[int | str, ...]) -> None:
+        if isinstance(value, dict | list):
+            if len(place) >= MAX_DEPTH:
+                raise InputError(replace(TOO_DEEP, file=file, key=_key(place[:1])))
+            for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                if not isinstance(item, str | float):
+                    check(item, (*place, key))
+        elif type(value) is int and value not in _WHOLE_NUMBERS and place[:1] != (any_number_in,):
+            raise InputError(replace(TOO_MANY_DIGITS, file=file, key=_key(place)))
+
+    check(data, ())
 
 
 def validate_settings(data: Mapping[str, Any], schema: type[SettingsT], file: str | None = None) -> SettingsT:
     """Check plain data against `schema`, reporting every problem at once."""
+    check_extent(data, file)
     try:
         return schema.model_validate(data)
     except ValidationError as error:
@@ -66,9 +112,14 @@ def validate_settings(data: Mapping[str, Any], schema: type[SettingsT], file: st
         raise InputError(_problem(item, schema, file) for item in details) from error
 
 
+def _key(place: tuple[int | str, ...]) -> str:
+    return ".".join(f"[{part + 1}]" if isinstance(part, int) else str(part) for part in place).replace(
+        ".[", "["
+    )
+
+
 def _problem(error: ErrorDetails, schema: type[BaseModel], file: str | None) -> Problem:
-    key = ".".join(f"[{part + 1}]" if isinstance(part, int) else part for part in error["loc"])
-    key = key.replace(".[", "[")
+    key = _key(error["loc"])
     if error["type"] == "extra_forbidden":
         return Problem("Unknown setting", _nearest_key(schema, error["loc"]), file=file, key=key)
     if error["type"] == "missing":
