@@ -1,5 +1,6 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises, and its two kinds for which the input is not to blame."""
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -40,6 +41,31 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class DiskFullError(InputError):
+    """There is no room to store something. The same call works once there is."""
+
+
+class UnavailableError(InputError):
+    """A store or a server that the call needs cannot be used. The same call works once it can."""
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Whether `error`, or one that caused it, says that a disk, a quota or a file-size limit is used up."""
+    seen = set()
+    while error is not None and id(error) not in seen:
+        seen.add(id(error))
+        details = error.args[0] if error.args else None
+        if (
+            isinstance(error, DiskFullError)
+            or (isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
+            or getattr(error, "sqlite_errorname", None) == "SQLITE_FULL"
+            or (isinstance(details, dict) and details.get("C") == "53100")  # PostgreSQL's disk_full.
+        ):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -1,12 +1,15 @@
 """Run communities on threads or on a Dask cluster, and keep the finished ones for a resumed run."""
 
 import hashlib
+import re
 import shutil
+import time
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
@@ -15,6 +18,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.private_files import make_private_folder, make_workspace
 from serving.machine import available_cores
 from serving.workspace import write_file
 
@@ -23,6 +27,10 @@ DoneT = TypeVar("DoneT")
 
 _IN_FLIGHT = 256  # Keeps a large cluster busy, yet bounds the memory that waiting tasks hold.
 _CONNECT_SECONDS = 10
+ABANDONED_AFTER_DAYS = 7
+_CHECKPOINT_FILE = re.compile(r"[0-9a-f]{32}\.npz|\.[0-9a-f]{32}\.partial")
+_RUN_FOLDER = re.compile(r"[0-9a-f]{16,}")
+_finished_unsaved: ContextVar[list["Checkpoints"] | None] = ContextVar("finished_unsaved", default=None)
 
 
 @contextmanager
@@ -102,12 +110,54 @@ class Checkpoints:
 
     def write(self, community: str, data: bytes) -> None:
         if path := self._path(community):
-            with suppress(InputError):
+            with suppress(InputError, OSError):
+                make_private_folder(path.parent)
                 write_file(path, data)
 
     def clear(self) -> None:
-        if self.folder:
+        """Remove these, and those of abandoned runs beside them. `checkpoints_until_saved` puts this off."""
+        if (waiting := _finished_unsaved.get()) is not None:
+            waiting.append(self)
+        elif self.folder:
             shutil.rmtree(self.folder, ignore_errors=True)
+            _remove_abandoned(self.folder.parent)
 
     def _path(self, community: str) -> Path | None:
         return self.folder and self.folder / f"{hashlib.sha256(community.encode()).hexdigest()[:32]}.npz"
+
+
+@contextmanager
+def checkpoints_until_saved(workspace: Path) -> Iterator[Path]:
+    """The workspace's folder of checkpoints, for a block that ranks and then saves the ranking.
+
+    A finished run's checkpoints go only when the block ends well. So if an output file is locked, the same
+    command given again simulates nothing.
+    """
+    folder = workspace / "checkpoints"
+    with suppress(OSError):
+        make_workspace(workspace)
+    finished: list[Checkpoints] = []
+    token = _finished_unsaved.set(finished)
+    try:
+        yield folder
+    except InputError as error:
+        if not finished:
+            raise
+        kept = "The finished communities are kept: give the same command again."
+        raise type(error)(replace(item, fix=f"{item.fix} {kept}") for item in error.problems) from error
+    finally:
+        _finished_unsaved.reset(token)
+        _remove_abandoned(folder)
+    for checkpoints in finished:
+        checkpoints.clear()
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """A caller may keep other things in the folder, so only what looks like a run's checkpoints goes."""
+    oldest_s = time.time() - ABANDONED_AFTER_DAYS * 86_400
+    for run in folder.glob("*"):
+        with suppress(OSError):
+            if _RUN_FOLDER.fullmatch(run.name) and run.stat().st_mtime < oldest_s:
+                files = list(run.iterdir())
+                if all(_CHECKPOINT_FILE.fullmatch(file.name) for file in files):
+                    shutil.rmtree(run)
