@@ -44,6 +44,10 @@ APPLIANCE_NAMES = (
     "sewing_machine", "water_pump", "mill", "welder", "power_tool", "vaccine_fridge", "steriliser", "other",
 )  # fmt: skip
 EXTRA_PREFIX = "extra_"
+MAX_COMMUNITY_CUSTOMERS = 100_000
+"""The most connections that one community may have. More is a slip, or a town for the national grid."""
+USUAL_COMMUNITY_CUSTOMERS = 10_000
+"""More than this is read with a warning."""
 COUNTED = "counted"
 """No file has this column. It is 1 in rows that stand for a community table's counts, not for interviews."""
 
@@ -51,7 +55,10 @@ COLUMNS: dict[str, Column] = {
     "customer_id": Column(Kind.TEXT, "The customer's code, kept as typed"),
     "community": Column(Kind.TEXT, "The village or site; without it the file is one community"),
     "community_customers": Column(
-        Kind.NUMBER, "How many will connect, where the rows are a sample", minimum=1
+        Kind.NUMBER,
+        "How many will connect, where the rows are a sample",
+        minimum=1,
+        maximum=MAX_COMMUNITY_CUSTOMERS,
     ),
     "weight": Column(Kind.NUMBER, "Sampling weight"),
     "latitude": Column(Kind.NUMBER, "Degrees north", minimum=-90, maximum=90),

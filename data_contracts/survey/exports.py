@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.source import Source
 from data_contracts.survey.answers import MAX_COUNT, NO_ANSWER_CODES, Answers, Items, add_item
 from data_contracts.survey.cells import parse_cells
 from data_contracts.survey.headers import KNOWN_HEADERS, Headers
 from data_contracts.survey.lists import Part
 from data_contracts.survey.mapping import Roster, SurveyMapping
-from data_contracts.tables import Book, Dialect, Grid, Table, find_table, fold
+from data_contracts.tables import Book, Dialect, Grid, Table, TableLike, find_table, fold
 from data_contracts.tables.layout import best_grid
 from data_contracts.tables.words import listed, row_list
 
+ROW_BYTES = 600  # A row of `Survey.customers` has every column, however few the file has.
 HOW_TO_SET = "put {key} = {value} under [file] in a mapping file"
 PLANNED = re.compile("plan|want|wish|desir|futur|intend|would|will_|to_buy|aspir|souhait|prevu|desej|desea")
 _JOINS = {"_parent_index": "_index", "parent_key": "key"}
@@ -29,15 +29,17 @@ _DOUBTED = ("on_hold", "validation_status_on_hold", "hasissues", "has_issues")
 class SurveyFile:
     """The sheet with a row for each customer, and any repeat groups that hang from it."""
 
-    def __init__(self, source: Source, mapping: SurveyMapping) -> None:
+    def __init__(self, source: TableLike, mapping: SurveyMapping) -> None:
         named = [name for column in mapping.columns.values() for name in column.header]
         self.mapping = mapping
-        self.book = Book(source, mapping.file, [*KNOWN_HEADERS, *named])
+        self.book = Book(source, mapping.file, [*KNOWN_HEADERS, *named], row_bytes=ROW_BYTES)
         if mapping.file.sheet:
             grid = self.book.grid(self.book.sheet_named(mapping.file.sheet))
         elif all(_parent_key(self.book.grid(sheet)) for sheet in self.book.sheets):
             fix = "Give the whole xlsx or zip export."
-            raise InputError(Problem("This is a repeat group, not the main table", fix, source.name))
+            raise InputError(
+                Problem("This is a repeat group, not the main table", fix, self.book.source.name)
+            )
         else:
             grids = map(self.book.grid, self.book.sheets)
             grid = best_grid((grid for grid in grids if not _parent_key(grid)), self.book.known)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from data_contracts.errors import InputError
 from data_contracts.results import Floats, Result
-from data_contracts.survey.columns import APPLIANCE_NAMES, COLUMNS
+from data_contracts.survey.columns import APPLIANCE_NAMES, COLUMNS, USUAL_COMMUNITY_CUSTOMERS
 from data_contracts.survey.currencies import MONEY_COLUMNS
 from data_contracts.survey.drafting.hints import header_score
 from data_contracts.survey.frame import ONE_COMMUNITY
@@ -53,6 +53,7 @@ _WEAKENS = {
 }
 # Beyond these an answer is more often a slip or another unit than the truth.
 _USUAL_RANGE = {
+    "community_customers": (1, USUAL_COMMUNITY_CUSTOMERS),
     "household_size": (1, 40),
     "lights": (0, 100),
     "months_connected": (0, 360),
@@ -168,7 +169,7 @@ def implausible_values(survey: Survey) -> Iterator[Finding]:
 
     for name, (low, high) in _USUAL_RANGE.items():
         outside = (customers[name] < low) | (customers[name] > high)
-        yield from odd(outside, name, f"is outside the usual {low} to {high}, and is used as it stands")
+        yield from odd(outside, name, f"is outside the usual {low:,} to {high:,}, and is used as it stands")
     for name in customers.select_dtypes("float64"):
         if name in MONEY_COLUMNS or name not in COLUMNS:
             coded = customers[name].isin([-9999, -999, -888, -99, -88, 888, 999, 8888, 9999, 99999, 999999])

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.source import SourceLike, open_source
+from data_contracts.source import SourceLike
 from data_contracts.survey.amounts import find_coordinate, read_amount, read_coordinate
 from data_contracts.survey.answers import Answers, answer_key, category, text_answer
 from data_contracts.survey.cells import objects, parse_cells
@@ -22,7 +22,7 @@ from data_contracts.survey.headers import names_for
 from data_contracts.survey.lists import read_list
 from data_contracts.survey.mapping import ColumnMapping, RowFilter, SurveyMapping, read_mapping
 from data_contracts.survey.model import Survey
-from data_contracts.tables import Dialect, Table, fold
+from data_contracts.tables import Dialect, Table, TableLike, fold
 from data_contracts.tables.numbers import parse_number
 from data_contracts.tables.words import counted, is_unknown, listed
 
@@ -35,7 +35,7 @@ class NoKnownColumnsError(InputError):
 
 
 def read_survey(
-    source: SourceLike,
+    source: TableLike,
     mapping: SourceLike | SurveyMapping | None = None,
     *,
     units_per_usd: Mapping[str, float] | None = None,
@@ -46,7 +46,7 @@ def read_survey(
     Columns that are not ours are dropped. With `skip_bad_rows`, so are the rows with problems, which the
     survey's warnings then list.
     """
-    source, rules = open_source(source), read_mapping(mapping)
+    rules = read_mapping(mapping)
     file = SurveyFile(source, rules)
     table = file.table
     file.drop_rejected()
@@ -65,12 +65,12 @@ def read_survey(
     columns = {name: values[good] for name, values in columns.items()} if not good.all() else columns
     if "community" in columns:
         columns["community"] = one_spelling(columns["community"], table.warnings)
-    digest = source.digest
+    digest = file.book.digest
     if rules != SurveyMapping():
         digest = hashlib.sha256((digest + rules.model_dump_json(exclude_defaults=True)).encode()).hexdigest()
     return Survey(
         customers_frame(columns, table.cells.index[good]),
-        source.name,
+        file.book.source.name,
         digest,
         dict(units_per_usd or {}),
         tuple(dict.fromkeys(table.warnings)),

@@ -11,6 +11,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.source import Source
 from data_contracts.tables.dialect import Dialect
 from data_contracts.tables.grid import Grid, check_size, pack_rows
+from data_contracts.tables.limits import check_memory, holding, table_bytes
 from data_contracts.tables.words import fold
 
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -21,8 +22,11 @@ _ONE_NUMBER = re.compile(r"[-+]?\d[\d. ]*,\d+(?:[eE][-+]?\d+)?")
 
 
 def read_delimited(source: Source, dialect: Dialect, known: Collection[str]) -> Grid:
-    """`known` holds the folded headers that the caller expects."""
-    check_size(source.data.count(b"\n"), 1, source.name)
+    """A text file's cells. `known` holds the folded headers that the caller expects."""
+    data = source.data
+    lines = max(data.count(b"\n"), data.count(b"\r"))
+    check_size(lines, 1, source.name)
+    check_memory(source.name, rows=lines, text_bytes=len(data))
     text, guessed = source.decode(dialect.encoding)
     if (
         "\x00" in text
@@ -42,7 +46,9 @@ def read_delimited(source: Source, dialect: Dialect, known: Collection[str]) -> 
     if declared := _DECLARED.match(text):  # Excel obeys this line and does not show it.
         separator, text = separator or declared[1].replace('"', ","), text[declared.end() :]
     separator = separator or _find_separator(text, known)
-    cells, widths = pack_rows(_records(text, separator, source.name), source.name)
+    check_memory(source.name, rows=lines, cells=lines + text.count(separator), text_bytes=len(data))
+    with holding(table_bytes(text_bytes=len(data))):
+        cells, widths = pack_rows(_records(text, separator, source.name), source.name)
     return Grid(cells, widths, source.name, separator=separator, warnings=tuple(warnings))
 
 

@@ -1,6 +1,6 @@
 """A sheet's cells as text, before any header is looked for; and the limits on its size."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Ints
+from data_contracts.tables.limits import check_memory
 
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 16_384
@@ -16,7 +17,7 @@ MAX_SPARSE_CELLS = 20_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
 
 _BLOCK_CELLS = 500_000  # Python strings take ten times the room of packed ones, so pack them as they come.
-_PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Grid:
     separator: str | None = None  # None in a workbook.
     warnings: tuple[str, ...] = ()
     exact_numbers: frozenset[str] = frozenset()  # A workbook's true numbers that look like "1.234".
+    starts_with_header: bool = False  # The format itself names the columns, so row 1 is the header.
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)  # Stata's and SPSS's, by header.
 
     def rows(self, count: int | None = None) -> list[list[str]]:
         """The first rows, blank ones included, without the blank cells at their ends."""
@@ -41,7 +44,10 @@ class Grid:
 
 
 def check_size(rows: int, columns: int, name: str, given_cells: int | None = None) -> None:
-    """`given_cells` is how many the file really holds, where blanks would fill the rest."""
+    """Raise `InputError` if a table is too large to read.
+
+    `given_cells` is how many the file really holds, where blanks would fill the rest.
+    """
     limits = {
         "rows": (rows, MAX_ROWS),
         "columns": (columns, MAX_COLUMNS),
@@ -53,6 +59,7 @@ def check_size(rows: int, columns: int, name: str, given_cells: int | None = Non
         if size > limit:
             fix = "Split it, or delete unused columns and any stray cells far from the table."
             raise InputError(Problem(f"The table has more than {limit:,} {unit}", fix, file=name))
+    check_memory(name, rows=rows, cells=rows * columns)
 
 
 def pack_rows(rows: Iterable[Sequence[str]], name: str) -> tuple[pd.DataFrame, Ints]:
@@ -90,5 +97,5 @@ def pack_rows(rows: Iterable[Sequence[str]], name: str) -> tuple[pd.DataFrame, I
 def _block(flat: list[str], width: int) -> pd.DataFrame:
     height = len(flat) // width
     by_column = np.arange(len(flat)).reshape(height, width).T.ravel()
-    text = pd.Series(flat, dtype="str").str.strip(_PADDING).array.take(by_column)
+    text = pd.Series(flat, dtype="str").str.strip(PADDING).array.take(by_column)
     return pd.DataFrame({i: text[i * height : (i + 1) * height] for i in range(width)}, copy=False)

@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.source import SourceLike
-from data_contracts.tables.book import Book
+from data_contracts.tables.book import Book, TableLike
 from data_contracts.tables.dialect import Dialect
 from data_contracts.tables.grid import Grid
 from data_contracts.tables.numbers import parse_number
@@ -28,7 +27,7 @@ _STAMP = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:\d TZ+]*")
 
 
 def read_table(
-    source: SourceLike,
+    source: TableLike,
     *,
     sheet: str | None = None,
     known: Collection[str] = (),
@@ -36,9 +35,22 @@ def read_table(
     dialect: Dialect | None = None,
     how_to_set: str | None = None,
 ) -> Table:
-    """Read a CSV, TSV, workbook or zip. `known` headers help to find the sheet and the header row.
+    """Read a table as text under its headers, leaving out titles, totals and notes with a warning.
 
-    With `header_optional`, a file that starts with numbers gets the headers "A", "B" and so on.
+    Args:
+        source: A pandas DataFrame, or the path or `Source` of a CSV, TSV, workbook, Parquet, Stata, SPSS or
+            JSON file, or of a zip of tables. A DataFrame's first row is numbered 2, as once saved.
+        sheet: The sheet of a workbook or the file in a zip. Without it, the likeliest.
+        known: Headers that the caller expects. They help to find the sheet and the header row.
+        header_optional: Give a file that starts with numbers the headers "A", "B" and so on.
+        dialect: How the file was saved, where that cannot be worked out.
+        how_to_set: How a user sets a key of `dialect`, for fixes: "put {key} = {value} in the file".
+
+    Returns:
+        The `Table`, whose methods parse columns and collect their problems.
+
+    Raises:
+        InputError: The file is not a table, is empty or damaged, or is too large.
     """
     book = Book(source, dialect, known)
     grid = _choose_grid(book, sheet)
@@ -52,7 +64,7 @@ def read_table(
     return table
 
 
-def read_grid(source: SourceLike, *, sheet: str | None = None, dialect: Dialect | None = None) -> Grid:
+def read_grid(source: TableLike, *, sheet: str | None = None, dialect: Dialect | None = None) -> Grid:
     """The raw cells, for a file with a layout of its own."""
     return _choose_grid(Book(source, dialect), sheet)
 
@@ -84,6 +96,7 @@ def find_table(
     dialect: Dialect | None = None,
     how_to_set: str | None = None,
 ) -> Table:
+    """The table among a sheet's cells. The arguments are those of `read_table`."""
     dialect = dialect or Dialect()
     filled = (grid.cells != "").to_numpy(dtype=bool)
     used = filled.any(axis=1)
@@ -92,8 +105,9 @@ def find_table(
             Problem("The file is empty", "Choose the file that holds the table.", grid.name, grid.sheet)
         )
     top = grid.rows(max(int(used.argmax()) + _SEARCHED_ROWS, dialect.header_row or 0))
-    start = min(dialect.header_row or _first_row(top, frozenset(map(fold, known))), len(top))
-    has_header = dialect.header_row is not None or not header_optional or not _is_data(top[start - 1])
+    stated = 1 if grid.starts_with_header else dialect.header_row
+    start = min(stated or _first_row(top, frozenset(map(fold, known))), len(top))
+    has_header = stated is not None or not header_optional or not _is_data(top[start - 1])
     names = top[start - 1] if has_header else []
     used[: start if has_header else start - 1] = False
     in_use = filled[used].any(axis=0)
@@ -103,7 +117,7 @@ def find_table(
     cells.columns, repeated = _distinct(headers, cells)
     table = Table(
         cells, grid.name, grid.sheet, dialect, how_to_set, start if has_header else None, top[: start - 1],
-        grid.separator, grid.exact_numbers, repeated, list(grid.warnings),
+        grid.separator, grid.exact_numbers, repeated, list(grid.warnings), labels=grid.labels,
     )  # fmt: skip
     if above := [number for number, row in enumerate(table.preamble, 1) if row]:
         table.warnings.append(f"Left out as a title above the table: {row_list(above)}.")

@@ -1,6 +1,6 @@
 """A table of text, with column parsers that collect every problem."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -41,6 +41,7 @@ class Table:
     bad_rows: set[int] = field(default_factory=set, repr=False)
     can_skip: bool = True  # Whether leaving out `bad_rows` would do away with every problem.
     currencies: dict[str, dict[str, str]] = field(default_factory=dict, repr=False)  # Column, cell, ISO code.
+    labels: Mapping[str, str] = field(default_factory=dict, repr=False)  # Stata's and SPSS's, by header.
 
     @property
     def headers(self) -> list[str]:

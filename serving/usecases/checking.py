@@ -14,6 +14,7 @@ from data_contracts.survey.columns import APPLIANCE_NAMES
 from data_contracts.survey.drafting.draft import MappingDraft
 from data_contracts.survey.drafting.draft import draft_mapping as suggest_mapping
 from data_contracts.survey.records import survey_records
+from data_contracts.tables import TableLike
 
 __all__ = [
     "MappingDraft", "QualityReport", "SurveyCheck", "check_survey", "open_survey", "suggest_mapping",
@@ -69,7 +70,7 @@ def _doubts(survey: Survey) -> list[quality.Finding]:
 
 
 def open_survey(
-    source: SourceLike,
+    source: TableLike,
     mapping: SourceLike | SurveyMapping | None,
     project: Project,
     *,
