@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -11,9 +12,11 @@ import numpy as np
 
 from data_contracts.results import Estimate, Floats, Result
 from data_contracts.survey.model import Survey
+from training.features.circumstances import community_tariffs
 from training.forecasting.customers import DISAGREEMENT_FACTOR, CustomerForecasts, forecast_customers
-from training.forecasting.forecast import NOTABLE_SHARE, ForecastSteps, forecast_steps
+from training.forecasting.forecast import ForecastSteps, forecast_steps
 from training.forecasting.tiers import TIERS, Tier, tier_of
+from training.forecasting.warnings import NOTABLE_SHARE
 from training.model import DemandModel
 
 _DRIVERS_SHOWN = 3
@@ -43,6 +46,8 @@ class CustomerPrediction(Result):
     models_disagree: bool
     """Whether the candidate models differ by more than a factor of three."""
     unlike_training: bool
+    counted: bool = False
+    """Whether the row is a count of customers, and its estimate that of any one of them."""
 
 
 class CommunityPrediction(Result):
@@ -50,9 +55,12 @@ class CommunityPrediction(Result):
     customers: int
     """How many will connect."""
     surveyed_customers: int
+    """Those interviewed; a community table's counts are not."""
     metered_customers: int
     kwh_per_day: Estimate
-    """The total of all who connect."""
+    """The total of all who connect. Plan money on its mean."""
+    tariff_usd_per_kwh: float | None = None
+    """The price at which the forecast holds (a geometric mean, if its customers' differ); None if unknown."""
     warnings: list[str]
 
 
@@ -127,7 +135,9 @@ def _customer_rows(
         customers.tier_probabilities.round(9).tolist(),
         [None] * len(estimates) if customers.peak_share is None else customers.peak_share.round(4).tolist(),
         _drivers(model, customers.log_effects),
-        np.column_stack([~np.isnan(steps.metered_kwh), customers.models_disagree, steps.unusual]).tolist(),
+        np.column_stack(
+            [~np.isnan(steps.metered_kwh), customers.models_disagree, steps.unusual, steps.rows.counted]
+        ).tolist(),
         strict=True,
     )
     for customer_id, community, (mean, p05, p50, p95), tier, chances, peak_share, drivers, flags in rows:
@@ -142,12 +152,15 @@ def _customer_rows(
             "metered": flags[0],
             "models_disagree": flags[1],
             "unlike_training": flags[2],
+            "counted": flags[3],
         }
 
 
 def _community_rows(steps: ForecastSteps, customers: CustomerForecasts) -> Iterator[dict[str, Any]]:
-    surveyed = np.bincount(steps.community).tolist()
-    disputed = np.bincount(steps.community, customers.models_disagree & np.isnan(steps.metered_kwh))
+    community, asked = steps.rows.community, ~steps.rows.counted
+    surveyed = np.bincount(community, asked).astype(int).tolist()
+    disputed = np.bincount(community, asked & customers.models_disagree & np.isnan(steps.metered_kwh))
+    tariffs = community_tariffs(replace(steps.rows, tariff_usd_per_kwh=steps.forecast.tariff_usd_per_kwh))
     for index, (name, forecast) in enumerate(steps.forecast.communities.items()):
         warnings = list(forecast.warnings)
         if disputed[index] > NOTABLE_SHARE * surveyed[index]:
@@ -161,5 +174,6 @@ def _community_rows(steps: ForecastSteps, customers: CustomerForecasts) -> Itera
             "surveyed_customers": surveyed[index],
             "metered_customers": forecast.metered_customers,
             "kwh_per_day": forecast.kwh_per_day,
+            "tariff_usd_per_kwh": None if np.isnan(tariffs[index]) else round(tariffs[index], 6),
             "warnings": warnings,
         }

@@ -10,7 +10,7 @@ from data_contracts.results import Result
 from data_contracts.source import SourceLike, open_source
 from serving.workspace import write_file
 from training import DemandModel, builtin_model
-from training.builtin import BUILTIN_NAME
+from training.builtin import BUILTIN_NAME, BUILTIN_NAMES
 from training.registry.archive import from_archive, to_archive
 from training.registry.location import Entry, Location, check_name, parse_reference
 from training.registry.store import ModelVersion, Registry
@@ -43,12 +43,12 @@ def open_registry(workspace: Path) -> Registry:
 
 
 def load_model(workspace: Path | str, name: str | None) -> DemandModel:
-    """NAME (its champion) or NAME:VERSION; None is the built-in model.
+    """NAME (its champion) or NAME:VERSION; None is the built-in model, and "williams-2017" the thesis's.
 
     Loaded models are cached and a promotion is noticed, so a service can call this for every request.
     """
-    if name is None or name == BUILTIN_NAME:
-        return builtin_model()
+    if name is None or name in BUILTIN_NAMES:
+        return builtin_model(name or BUILTIN_NAME)
     registry = open_registry(Path(workspace).expanduser())
     return registry.load(_find(registry, name)).model
 
@@ -93,7 +93,7 @@ def import_model(
 
 
 def _find(registry: Registry, reference: str) -> Entry:
-    if reference == BUILTIN_NAME:
+    if reference in BUILTIN_NAMES:
         raise InputError(
             Problem("The built-in model is not in the registry", "Name a model that you trained.")
         )

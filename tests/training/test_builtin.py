@@ -1,102 +1,120 @@
+"""The default model, which is fitted to built mini-grids."""
+
 import math
-import pickle
 
 import numpy as np
 import pytest
 
+from data_contracts.errors import InputError
 from data_contracts.survey import survey_from_records
+from data_contracts.survey.columns import COUNTED
+from tools.fit_builtin_model import fit_villages, read_villages, scores_left_out
 from training import builtin_model, predict
+from training.builtin.villages import FITTED
 
-HOME = {
-    "customer_type": "home",
-    "energy_sources": "solar_lantern",
-    "appliances_owned": "none",
-    "appliances_planned": "none",
-    "tariff_plan": "bundled",
-    "monthly_energy_spend": 0,
-    "lights": 0,
-}
+TYPICAL = {"home": 80, "shop": 12, "workshop": 6, "school": 2}
 
 
-def customer(**answers):
-    return predict(builtin_model(), survey_from_records([{**HOME, **answers}])).customers[0]
+def counts(mix, interviews=(), **columns):
+    size = sum(mix.values()) + len(interviews)
+    rows = [{"customer_type": kind, "weight": count} for kind, count in mix.items()]
+    rows += [{**interview, "weight": 1} for interview in interviews]
+    survey = survey_from_records([{**row, "community_customers": size, **columns} for row in rows])
+    survey.customers[COUNTED] = [1.0] * len(mix) + [np.nan] * len(interviews)
+    return survey
 
 
-def test_median_is_table_5_5_by_hand():
-    spend = math.log1p(2 * 2180)
-    peak = -4.20 + 0.361 + 1.508 + 0.531 + 0.194 + 0.540 + 0.013 * spend
-    offpeak = -7.32 + 1.96 + 0.466 + 1.50 + 0.019 * spend + 0.259 * math.log(4)
-    bar = customer(
-        customer_type="bar",
-        energy_sources="generator",
-        appliances_owned="tv;lights:3",
-        appliances_planned="radio",
-        tariff_plan="time_of_use",
-        monthly_energy_spend=2,
-        lights=None,
-    )
-    assert bar.kwh_per_day.p50 == pytest.approx(math.exp(peak) + math.exp(offpeak), rel=1e-5)
-    assert next(iter(bar.drivers)) == "energy_sources"
-    assert bar.tier == "medium"  # 0.38 + 0.06 kWh.
+def total(survey, months_connected=18):
+    (community,) = builtin_model().forecast(survey, months_connected=months_connected).communities.values()
+    return community
 
 
-def test_table_5_3_frequencies_average_129_wh_peak_and_52_off_peak():
-    rng = np.random.default_rng(0)
+def test_a_typical_village_of_100_lies_on_the_fitted_line():
+    village = total(counts(TYPICAL)).kwh_per_day
+    assert village.mean == pytest.approx(12.61 * math.exp(0.7014 / 2))
+    assert village.p50 == pytest.approx(12.61, rel=0.02)
+    assert total(counts({None: 100})).mean_kwh_per_day == pytest.approx(village.mean)
 
-    def some(nothing, **counts):
-        return ";".join(name for name, count in counts.items() if rng.random() < count / 269) or nothing
 
-    records = [
-        {
-            "customer_type": some(None, home=209, bar=28, shop=67, other=35),
-            "energy_sources": some("solar_lantern", kerosene=39, solar_large=61, generator=50),
-            "appliances_owned": some("radio", fridge=22, tv=108, shaver=28),
-            "appliances_planned": some("lights", radio=107, phone_charger=99),
-            "tariff_plan": some("bundled", time_of_use=134),
-        }
-        for _ in range(8_000)
+def test_size_type_tariff_and_time_each_move_the_level_by_their_published_law():
+    homes = total(counts({"home": 100})).mean_kwh_per_day
+    moved = [
+        total(counts({"home": 400})),
+        total(counts({"shop": 100})),
+        total(counts({"home;bar": 100})),
+        total(counts({"home": 100}, tariff_usd_per_kwh=1.0)),
+        total(counts({"home": 100}, tariff_peak=1.0)),
+        total(counts({"home": 100}), months_connected=0),
     ]
-    customers = predict(builtin_model(), survey_from_records(records)).customers
-    assert np.mean([c.kwh_per_day.mean * c.peak_share for c in customers]) == pytest.approx(0.129, rel=0.04)
-    assert np.mean([c.kwh_per_day.mean * (1 - c.peak_share) for c in customers]) == pytest.approx(
-        0.052, rel=0.07
+    assert [village.mean_kwh_per_day / homes for village in moved] == pytest.approx(
+        [4**1.2308, 2.7, 4.3, 2**-0.76, 2**-0.76, 19**-0.085]
     )
 
 
-def test_no_answers_give_the_published_mean_and_a_wider_range():
-    blank = predict(builtin_model(), survey_from_records([{"customer_id": "1"}]))
-    unknown, known = blank.customers[0].kwh_per_day, customer().kwh_per_day
-    assert unknown.mean == pytest.approx(0.181)
-    assert unknown.p95 / unknown.p05 > known.p95 / known.p05
-    assert "four Tanzanian villages" in blank.warnings[-2]
-    assert "energy_sources" in blank.warnings[-1]
+def test_a_count_is_a_census_and_no_sample():
+    survey = counts(TYPICAL)
+    census = survey_from_records([{"customer_type": kind} for kind, n in TYPICAL.items() for _ in range(n)])
+    assert total(survey).kwh_per_day.model_dump() == pytest.approx(total(census).kwh_per_day.model_dump())
+    prediction = predict(builtin_model(), survey)
+    assert (prediction.communities[0].customers, prediction.communities[0].surveyed_customers) == (100, 0)
+    assert prediction.communities[0].warnings == []
+    assert prediction.warnings == list(builtin_model().caveats)
 
 
-def test_a_flat_tariff_counts_as_unknown_and_is_not_strange():
-    flat = customer(tariff_plan="flat")
-    assert flat.kwh_per_day == customer(tariff_plan=None).kwh_per_day
-    assert not flat.unlike_training
-
-
-def test_range_holds_the_sites_of_table_5_1():
-    sites = [(1.3, 30), (9, 71), (3.9, 32), (2, 25), (2.7, 21), (1.2, 28), (0.6, 33), (1.1, 70), (7.8, 109)]
-    sites += [(12, 52), (87, 92)]
-    records = [{"community": str(i), "community_customers": n} for i, (_, n) in enumerate(sites)]
-    forecasts = builtin_model().forecast(survey_from_records(records)).communities
-    totals = [forecasts[str(i)].kwh_per_day for i in range(len(sites))]
-    assert sum(t.p05 <= kwh <= t.p95 for t, (kwh, _) in zip(totals, sites, strict=True)) >= 9
-
-
-@pytest.mark.parametrize("samples", [1, 7, 4_000])
-def test_draws_have_the_forecasts_mean(samples):
-    forecast = (
-        builtin_model().forecast(survey_from_records([{**HOME, "community": "A"}] * 30)).communities["A"]
+def test_counts_stand_beside_interviews():
+    survey = counts({"shop": 10}, [{"customer_type": "home", "monthly_income": 60}] * 5)
+    prediction = predict(builtin_model(), survey)
+    assert prediction.communities[0].surveyed_customers == 5
+    assert [customer.counted for customer in prediction.customers[:2]] == [True, False]
+    assert total(survey).mean_kwh_per_day == pytest.approx(
+        total(counts({"shop": 10, "home": 5})).mean_kwh_per_day
     )
-    draws = pickle.loads(pickle.dumps(forecast)).draw(samples, np.random.default_rng(0))
-    total = forecast.kwh_per_day
-    assert draws.mean() == pytest.approx(total.mean)
-    if samples > 1_000:
-        assert np.quantile(draws, [0.05, 0.5, 0.95]) == pytest.approx(
-            [total.p05, total.p50, total.p95], rel=0.01
-        )
-        assert abs(np.corrcoef(np.arange(samples), np.log(draws))[0, 1]) < 0.05
+
+
+def test_answers_move_a_home_only_a_little():
+    homes = [
+        {"monthly_income": 2, "appliances_owned": "none"},
+        {"monthly_expenditure": 200, "appliances_owned": "radio;tv"},
+        {"monthly_income": 200, "appliances_owned": "radio;tv"},
+        {"monthly_income": 40_000, "appliances_owned": "radio;tv;fridge;lights;iron"},
+    ]
+    poor, spending, earning, rich = builtin_model().forecast(survey_from_records(homes)).mean_kwh_per_day
+    assert poor < spending == earning < rich < 2.5 * poor
+
+
+def test_an_income_with_no_exchange_rate_is_left_out_and_a_tariff_is_refused():
+    assert total(counts({"home": 9}, currency="KES", monthly_income=9_000)) == total(counts({"home": 9}))
+    with pytest.raises(InputError, match="No exchange rate"):
+        total(counts({"home": 9}, currency="KES", tariff_peak=60))
+
+
+def test_each_row_says_at_what_price_its_forecast_holds():
+    rows = [("A", 0.8, None), ("A", None, None), ("A", 0, None), ("B", None, 0.2), ("B", None, None)]
+    rows += [("C", 0.3, 0.2), ("C", None, None)]
+    columns = ("community", "tariff_usd_per_kwh", "kwh_per_day")
+    survey = survey_from_records([dict(zip(columns, row, strict=True)) for row in rows])
+    forecast, thesis = (builtin_model(name).forecast(survey) for name in ("built-in", "williams-2017"))
+    expected = [0.8, 0.5, 0.05, np.nan, np.nan, 0.3, 0.3]
+    assert forecast.tariff_usd_per_kwh == pytest.approx(expected, nan_ok=True)
+    assert np.isnan(thesis.tariff_usd_per_kwh[1])
+    assert (forecast.price_elasticity, thesis.price_elasticity) == (-0.76, None)
+
+
+def test_a_far_tariff_widens_the_range_and_warns():
+    usual, dear = (total(counts(TYPICAL, tariff_usd_per_kwh=price)) for price in (0.5, 3))
+    assert dear.log_sd**2 - usual.log_sd**2 == pytest.approx((0.3 * math.log(6)) ** 2)
+    assert "6 times the model's own" in dear.warnings[0]
+
+
+def test_an_unknown_name_lists_the_known_ones():
+    with pytest.raises(InputError, match="built-in, williams-2017"):
+        builtin_model("lasso")
+
+
+def test_the_shipped_figures_are_the_fit_and_hold_for_operators_left_out(real_data):
+    villages = read_villages(real_data / "built-minigrids" / "sites.csv")
+    assert fit_villages(villages) == FITTED
+    scores = scores_left_out(villages)
+    assert scores["Villages in their 90% range"] >= 0.85
+    assert scores["Median p95/p05"] <= 18
+    assert scores["RMS log error of the median"] <= 0.85

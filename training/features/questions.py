@@ -65,6 +65,10 @@ class Question(ModelPart):
     answers: tuple[str, ...] = ()
     as_blank: tuple[str, ...] = ()
     """Ordinary answers that the model knows nothing about."""
+    fallback: str | None = None
+    """A column that stands in where this number is blank."""
+    optional: bool = False
+    """Whether money with no exchange rate counts as blank, and not as an error."""
 
     @property
     def features(self) -> list[str]:
@@ -110,7 +114,8 @@ def read_answers(
     blocks, unseen = [np.empty((rows, 0))], {}
     blank, has_unseen = np.empty((rows, len(questions)), dtype=bool), np.zeros(rows, dtype=bool)
     for index, question in enumerate(questions):
-        cells = _cells(survey, question.column)
+        unreadable = question.optional and not has_rates(survey)
+        cells = np.full(rows, np.nan) if unreadable else _cells(survey, question.column)
         if question.form == "choice":
             block, strange_rows, strange_answers = _indicators(question, cells)
             has_unseen |= strange_rows
@@ -118,12 +123,19 @@ def read_answers(
                 unseen[question.column] = strange_answers
         else:
             numbers = pd.to_numeric(cells, errors="coerce") if cells.dtype == object else cells
+            if question.fallback and not unreadable:
+                numbers = np.where(np.isnan(numbers), _cells(survey, question.fallback), numbers)
             if question.column == "months_connected" and months_connected is not None:
                 numbers = np.where(np.isnan(numbers), months_connected, numbers)
             block = (np.log1p(np.maximum(numbers, 0)) if question.form == "logged" else numbers)[:, None]
         blank[:, index] = np.isnan(block[:, 0])
         blocks.append(block)
     return AnswerMatrix(np.hstack(blocks), blank, has_unseen, unseen)
+
+
+def has_rates(survey: Survey) -> bool:
+    """Whether every row's money can be turned into USD."""
+    return set(survey.customers["currency"].to_numpy()) <= {"USD", *survey.units_per_usd}
 
 
 def _cells(survey: Survey, column: str) -> NDArray[Any]:

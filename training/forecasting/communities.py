@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_contracts.results import Estimate, Floats, Ints
+from training.features.circumstances import Circumstances
 from training.forecasting.spread import (
     COMMUNITY_DRIFT_SD,
     CUSTOMER_DRIFT_SD,
@@ -95,16 +96,16 @@ def community_levels(
 def community_totals(
     spread: VarianceComponents,
     levels: Levels,
-    community: Ints,
-    weight: Floats,
+    rows: Circumstances,
     expected_kwh: Floats,
     metered_kwh: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """Each row's mean over the customers it stands for; each community's mean total and its log's deviation.
 
-    A metered customer counts at their own reading, and everyone else at the community's level.
+    A metered customer counts at their own reading, and everyone else at the community's level. A count is no
+    sample, so nobody behind it is unsurveyed.
     """
-    has_meter = ~np.isnan(metered_kwh)
+    community, weight, has_meter = rows.community, rows.weight, ~np.isnan(metered_kwh)
     reading = np.fmax(metered_kwh, FLOOR_KWH_PER_DAY)
     mean = expected_kwh * levels.factor[community]
     own = np.minimum(weight, 1) * has_meter
@@ -113,7 +114,7 @@ def community_totals(
     total = rest + np.bincount(community, own * reading)
 
     concentration = np.bincount(community, others * mean**2) / np.where(rest > 0, rest, 1.0) ** 2
-    unsurveyed = np.maximum(np.bincount(community, weight * (weight - 1)), 0)
+    unsurveyed = np.maximum(np.bincount(community, ~rows.counted * weight * (weight - 1)), 0)
     rest_variance = (
         levels.variance
         + scatter_variance(spread, np.minimum(concentration, 1))

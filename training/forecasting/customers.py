@@ -31,7 +31,7 @@ class CustomerForecasts:
 
 def forecast_customers(model: FittedModel, steps: ForecastSteps) -> CustomerForecasts:
     regression, calibration, spread = model.regression, model.calibration, model.spread
-    levels, community = steps.levels, steps.community
+    levels, community = steps.levels, steps.rows.community
     share = steps.period_kwh / steps.period_kwh.sum(axis=1, keepdims=True)
     centre = regression.whole_day(steps.log_periods)
     if isinstance(regression, Forest) and (leaves := steps.leaves) is not None:
@@ -42,6 +42,7 @@ def forecast_customers(model: FittedModel, steps: ForecastSteps) -> CustomerFore
         own = centre[:, None] + np.interp(LEVELS, RESIDUAL_LEVELS, calibration.residuals)
         effects = regression.effects(steps.predictors, model.preparation.questions)
         log_effects = (effects * share[:, None, :]).sum(axis=2)
+    log_effects = np.where(steps.answers.blank, 0, log_effects) + _type_effects(model, steps)
 
     # Those quantiles are for a neighbour of the training customers. Stretch them to the errors of a stranger.
     blanks = np.maximum(
@@ -49,7 +50,7 @@ def forecast_customers(model: FittedModel, steps: ForecastSteps) -> CustomerFore
     )
     variance = spread.within_variance + spread.shared_variance * levels.variance_left[community] + blanks
     stretch = np.sqrt(np.maximum(variance, 1e-12) / calibration.residual_variance)[:, None]
-    median, shift = own[:, 1:2], levels.log_shift[community, None]
+    median, shift = own[:, 1:2], (levels.log_shift[community] + steps.log_offsets)[:, None]
     quantiles = shift + median + stretch * (own - median)
     starts = median + (np.log(TIER_STARTS_KWH_PER_DAY) - shift - median) / stretch
     if isinstance(regression, Forest):
@@ -78,9 +79,17 @@ def forecast_customers(model: FittedModel, steps: ForecastSteps) -> CustomerFore
         quantiles_kwh=np.exp(quantiles),
         tier_probabilities=np.diff(below, axis=1, prepend=0, append=1),
         peak_share=share[:, 0] if share.shape[1] == 2 else None,
-        log_effects=np.where(steps.answers.blank, 0, log_effects),
+        log_effects=log_effects,
         models_disagree=np.ptp(opinions, axis=0) > math.log(DISAGREEMENT_FACTOR),
     )
+
+
+def _type_effects(model: FittedModel, steps: ForecastSteps) -> Floats | float:
+    """(rows, questions): what the level's terms give for the type of customer, under that question."""
+    if model.level is None:
+        return 0.0
+    effect = model.level.log_type_factors(steps.rows) - math.log(model.level.usual_type_factor)
+    return np.outer(effect, [question.column == "customer_type" for question in model.questions])
 
 
 def forest_quantiles(knots: Floats, cdf: Floats, levels: Floats) -> Floats:

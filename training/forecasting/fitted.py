@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from training.features.preparation import Preparation
 from training.features.questions import Question
 from training.forecasting.calibration import Calibration, TrainingDomain
+from training.forecasting.level import LevelTerms
 from training.forecasting.spread import VarianceComponents
 from training.regression.forest import Forest
 from training.regression.linear import Linear
@@ -24,6 +25,8 @@ class FittedModel(ModelPart):
     calibration: Calibration
     experience: TrainingDomain
     spread: VarianceComponents
+    level: LevelTerms | None = None
+    """None where the answers alone set the level: the thesis's LASSO, and models of format 1."""
 
     @model_validator(mode="after")
     def _has_champion(self) -> Self:

@@ -1,7 +1,6 @@
-"""The model for users with no meters: the published LASSO of Williams (2017), Table 5-5."""
+"""The published LASSO of Williams (2017), Table 5-5."""
 
 import math
-from functools import cache
 from statistics import NormalDist
 
 import numpy as np
@@ -20,7 +19,7 @@ from training.forecasting.spread import (
 from training.model import DemandModel
 from training.regression.linear import Linear
 
-BUILTIN_NAME = "built-in"
+WILLIAMS_NAME = "williams-2017"
 _CUSTOMERS, _VILLAGES = 269, 4
 # Each pair is peak, then off-peak.
 _INTERCEPT = np.array([-4.20, -7.32])
@@ -47,7 +46,7 @@ _NUMBERS = {
     "log(lights)": (0.0, 0.259, 2, 50),
 }
 _CAVEAT = (
-    "The built-in model is a prior from four Tanzanian villages in 2016, so its ranges are wide. "
+    "The williams-2017 model is a prior from four Tanzanian villages in 2016, so its ranges are wide. "
     "Train a model on your own meters as soon as you have some."
 )
 
@@ -69,8 +68,7 @@ def _questions() -> tuple[Question, ...]:
     )
 
 
-@cache
-def builtin_model() -> DemandModel:
+def williams_model() -> DemandModel:
     """Scaled so that independent answers at the published frequencies give the published means."""
     questions = _questions()
     features = [feature for question in questions for feature in question.features]
@@ -91,7 +89,7 @@ def builtin_model() -> DemandModel:
     explained = PUBLISHED_INTERCEPT_MSE - PUBLISHED_MSE
     errors = NormalDist(0, math.sqrt(PUBLISHED_MSE))
     return DemandModel(
-        name=BUILTIN_NAME,
+        name=WILLIAMS_NAME,
         description="Built-in prior from four Tanzanian villages (Williams 2017, LASSO, 269 customers)",
         caveats=(_CAVEAT,),
         champion="lasso",
