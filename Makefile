@@ -1,24 +1,36 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALLED := .venv/installed
+UV := $(BIN)/uv
+UV_INSTALL := $(UV) pip install --quiet --python $(BIN)/python --compile-bytecode
+RUNNABLE := .venv/runnable
+DEVELOPABLE := .venv/installed
 OUT ?= out
 
-.PHONY: install rank serve mlflow test lint bench docs lock
+.PHONY: install dev rank serve mlflow test lint bench docs lock
 
-install: $(INSTALLED)
+# What running needs, at the lock's versions.
+install: $(RUNNABLE)
 
-$(INSTALLED): pyproject.toml requirements.lock
+# That, with the extras and the tools for testing.
+dev: $(DEVELOPABLE)
+
+$(UV):
 	"$(PYTHON)" -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.lock
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
+
+$(RUNNABLE): pyproject.toml requirements.lock | $(UV)
+	$(UV_INSTALL) --constraint requirements.lock --editable .
+	touch $@
+
+$(DEVELOPABLE): $(RUNNABLE)
+	$(UV_INSTALL) --requirement requirements.lock
 	touch $@
 
 RANK_OPTIONS = $(if $(MAPPING),--mapping "$(MAPPING)") $(if $(PROJECT),--project "$(PROJECT)") \
 	$(if $(MODEL),--model "$(MODEL)")
 
 # make rank [SURVEY=file] [MAPPING=file] [PROJECT=file] [MODEL=name] [OUT=folder]
-rank: $(INSTALLED)
+rank: $(RUNNABLE)
 ifdef SURVEY
 	$(BIN)/surveyload rank "$(SURVEY)" --out "$(OUT)" $(RANK_OPTIONS)
 else
@@ -26,29 +38,30 @@ else
 	$(BIN)/surveyload rank "$(OUT)/village/survey.csv" --project "$(OUT)/village/project.toml" --out "$(OUT)"
 endif
 
-serve: $(INSTALLED)
+serve: $(RUNNABLE)
 	$(BIN)/surveyload serve
 
-mlflow: $(INSTALLED)
+mlflow: $(RUNNABLE)
 	$(BIN)/surveyload models ui
 
-test: $(INSTALLED)
+test: $(DEVELOPABLE)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-lint: $(INSTALLED)
+lint: $(DEVELOPABLE)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(INSTALLED)
+bench: $(DEVELOPABLE)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # The generated pages, and the record of the interface that later releases must keep.
-docs: $(INSTALLED)
+docs: $(DEVELOPABLE)
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.interface
 
-lock: $(INSTALLED)
-	$(BIN)/uv lock
-	$(BIN)/uv export --frozen --no-emit-project --no-header --all-extras --no-hashes --no-annotate > requirements.lock
+# Versions that still fit stay as they are. UPGRADE=1 takes the newest of everything.
+lock: | $(UV)
+	$(UV) pip compile --quiet --universal --python-version 3.11 --all-extras --group dev --no-header --no-annotate \
+		$(if $(UPGRADE),--upgrade) --output-file requirements.lock pyproject.toml

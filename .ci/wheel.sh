@@ -3,7 +3,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
-trap 'kill "${server:-}" 2>/dev/null || true; rm -rf "$scratch"' EXIT
+trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 uv=("$root/.venv/bin/uv" --quiet)
@@ -11,25 +11,5 @@ uv=("$root/.venv/bin/uv" --quiet)
 "${uv[@]}" venv --python "$root/.venv/bin/python" venv
 "${uv[@]}" pip install --python venv/bin/python --constraint "$root/requirements.lock" dist/*.whl
 
-export HOME=$scratch/home PATH=$scratch/venv/bin:$PATH
-unset SURVEYLOAD_HOME
-surveyload example village demo
-surveyload train demo/metered.csv --name demo --splits 1 >/dev/null
-surveyload rank demo/survey.csv --project demo/project.toml --model demo --samples 32 --out out >/dev/null
-grep -q "Lakeside (synthetic)" out/report.html
-for name in renewvia nepal rwanda form load; do surveyload example "$name" "$name" >/dev/null; done
-
-exec 3< <(exec surveyload serve --port 0 --json 2>serve.log)
-server=$!
-read -r -t 120 announced <&3
-python - "$announced" <<'PYTHON'
-import json, re, sys, urllib.request
-
-url = json.loads(sys.argv[1])["url"]
-fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
-assets = re.findall(r'(?:src|href)="(/[^"]*\.(?:css|js)[^"]*)"', fetch(url, timeout=60).read().decode())
-assert assets
-for path in ("/health", "/docs", *assets):
-    fetch(url + path, timeout=60)
-PYTHON
+source "$root/.ci/smoke.sh"
 echo "The wheel works."

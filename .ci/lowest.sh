@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Install the lowest version of each dependency that pyproject.toml allows, and use the product on them.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+uv=("$root/.venv/bin/uv" --quiet)
+"${uv[@]}" venv --python "$root/.venv/bin/python" venv
+"${uv[@]}" pip install --python venv/bin/python --resolution lowest-direct --only-binary :all: \
+    --all-extras --requirement "$root/pyproject.toml"
+"${uv[@]}" pip install --python venv/bin/python --no-deps "$root"
+
+source "$root/.ci/smoke.sh"
+echo "The lowest versions work."
