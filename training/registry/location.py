@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Self
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.letters import is_in_a_word
 from training.builtin import BUILTIN_NAME
 
 CHAMPION = "champion"
+OUR_TAG = "surveyload"  # On our models and their versions, since a team's server holds others too.
 MODEL_FOLDER, MODEL_FILE = "model", "model.zip"
 _NAME = re.compile(r"\w(?:[\w. -]{0,62}\w)?")
 _VERSION = re.compile(r"[1-9][0-9]{0,8}")
@@ -21,7 +23,10 @@ _FINE_TICK_NS, _COARSE_TICK_NS = 50 * 10**6, 2 * 10**9
 
 
 def check_name(name: str) -> str:
-    if not _NAME.fullmatch(name) or name == BUILTIN_NAME:
+    if (
+        not _NAME.fullmatch("".join("a" if is_in_a_word(item) else item for item in name))
+        or name == BUILTIN_NAME
+    ):
         fix = (
             f"Use up to 64 letters and digits, with spaces, points or dashes between, and not {BUILTIN_NAME}."
         )
@@ -90,6 +95,7 @@ class Location:
         """None where it is not found this way, which leaves the last word to MLflow itself."""
         query = """
             SELECT v.version, v.run_id FROM model_versions v
+            JOIN model_version_tags t ON t.name = v.name AND t.version = v.version AND t.key = :tag
             LEFT JOIN registered_model_aliases a
                 ON a.name = v.name AND a.version = v.version AND a.alias = :alias
             WHERE v.name = :name AND v.current_stage != 'Deleted_Internal'
@@ -100,7 +106,7 @@ class Location:
                 sqlite3.connect(f"{self.database.as_uri()}?mode=ro", uri=True, timeout=30)
             ) as database:
                 row = database.execute(
-                    query, {"name": name, "version": version, "alias": CHAMPION}
+                    query, {"name": name, "version": version, "alias": CHAMPION, "tag": OUR_TAG}
                 ).fetchone()
         except sqlite3.Error:
             return None

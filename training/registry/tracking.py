@@ -10,6 +10,7 @@ from typing import Any
 from training.registry.archive import to_archive
 from training.registry.connection import EXPERIMENT
 from training.registry.location import MODEL_FILE, MODEL_FOLDER, Location
+from training.registry.pyfunc import flavour_files
 from training.report import Scores, Trained
 
 
@@ -59,6 +60,7 @@ def log_training(
             **attachments,
             "report.json": report.model_dump_json(indent=2).encode(),
             f"{MODEL_FOLDER}/{MODEL_FILE}": to_archive(trained),
+            **{f"{MODEL_FOLDER}/{name}": content for name, content in flavour_files(model, parent).items()},
         }
         _attach(client, parent, files)
     return parent
