@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+# SQLite reports a quota, a file-size limit or a full disk under its index only as a failure to write.
+_SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -60,7 +63,7 @@ def is_disk_full(error: BaseException | None) -> bool:
         if (
             isinstance(error, DiskFullError)
             or (isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
-            or getattr(error, "sqlite_errorname", None) == "SQLITE_FULL"
+            or getattr(error, "sqlite_errorname", None) in _SQLITE_FULL
             or (isinstance(details, dict) and details.get("C") == "53100")  # PostgreSQL's disk_full.
         ):
             return True

@@ -13,7 +13,8 @@ from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.source import Source, SourceLike, open_source
 
 MAX_DEPTH = 32
-MAX_FILE_BYTES = 20_000_000
+_SMALL_FILE_BYTES = 100_000
+_PARSED_TOML_FACTOR = 600  # At worst: in a long dotted key, every two bytes open a table.
 _WHOLE_NUMBERS = range(-(2**63), 2**63)  # As in TOML's specification, numpy and the databases.
 # tomllib's memory grows with the square of a dotted key's length, so such a key must never reach it.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
@@ -62,9 +63,11 @@ def read_settings(source: SourceLike, schema: type[SettingsT]) -> SettingsT:
 
 def parse_toml(source: Source) -> dict[str, Any]:
     """A TOML file's data, unchecked. Whatever stops the parser comes out as an `InputError`."""
-    if len(source.data) > MAX_FILE_BYTES:
-        message = f"A settings file holds at most {MAX_FILE_BYTES // 10**6} MB"
-        raise InputError(Problem(message, "Check that this is the right file.", file=source.name))
+    if len(source.data) > _SMALL_FILE_BYTES:
+        from data_contracts.tables.limits import check_memory, holding  # Its package imports this module.
+
+        with holding(len(source.data) * _PARSED_TOML_FACTOR):
+            check_memory(source.name)
     text = source.text().replace("\r\n", "\n").replace("\r", "\n")
     if _LONG_KEY.search(text):
         raise InputError(replace(TOO_DEEP, file=source.name))

@@ -37,6 +37,12 @@ def serve(
     max_waiting_jobs: Annotated[int, typer.Option(min=1, help="Beyond these, new jobs are refused.")] = 20,
     max_job_hours: Annotated[float, typer.Option(min=0.001, help="A job that runs longer is stopped.")] = 6,
     max_upload_mb: Annotated[int, typer.Option(min=1, max=1000, help="The largest upload.")] = 200,
+    upload_memory_mb: Annotated[
+        int | None,
+        typer.Option(
+            min=40, help="The memory for all uploads together. Else 2,000, or ten times the largest upload."
+        ),
+    ] = None,
     workspace: Workspace = None,
     as_json: AsJson = False,
 ) -> None:
@@ -55,6 +61,7 @@ def serve(
         max_waiting_jobs=max_waiting_jobs,
         max_job_hours=max_job_hours,
         max_upload_bytes=max_upload_mb * 10**6,
+        upload_memory_bytes=upload_memory_mb and upload_memory_mb * 10**6,
     )
 
     def announce(url: str) -> None:

@@ -1,17 +1,20 @@
 """The application: routes, pages, guards and error handling, put together."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
+from http import HTTPStatus
 from importlib.metadata import version
+from json import JSONDecodeError
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import TypeAdapter
 from starlette.formparsers import MultiPartParser
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import Scope
 
+from data_contracts.settings import check_extent
 from serving.http import pages
 from serving.http.api import analyses, files, health, jobs, models, predictions, rankings, surveys
 from serving.http.config import Config
@@ -20,11 +23,11 @@ from serving.http.problems import (
     EXPECTED,
     MEDIA_TYPE,
     ProblemDetails,
-    RefusedError,
     as_refusal,
     problem_response,
 )
 from serving.http.service import Service
+from serving.http.upload_memory import UploadMemory
 
 _DESCRIPTION = (
     "Upload a customer survey, forecast its demand, and rank its communities by viability gap. "
@@ -38,7 +41,10 @@ _ERRORS: dict[int | str, dict[str, Any]] = {
         "description": "The request was refused. `detail` and `problems` say why, and what to do.",
         **_ERROR,
     },
-    "5XX": {"description": "The service is at fault, or its database is away.", **_ERROR},
+    "5XX": {
+        "description": "The service is at fault, its database or MLflow is away, or its disk is full.",
+        **_ERROR,
+    },
 }
 
 
@@ -77,28 +83,43 @@ def create_app(config: Config) -> FastAPI:
         # Its telemetry would record the answers that fail validation.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
-    app.state.service, app.state.held_uploads = service, pages.HeldUploads(2 * config.max_upload_bytes)
+    app.state.service, app.state.held_uploads = service, pages.HeldUploads(config.held_bytes)
     routers = (predictions.router, surveys.router, rankings.router, *analyses.routers)
     for router in (*routers, models.router, files.router, jobs.router):
-        app.include_router(router, prefix="/v1")
+        app.include_router(router, prefix="/v1", dependencies=[Depends(_check_json)])
     app.include_router(health.router)
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for error in EXPECTED:
         app.add_exception_handler(error, _handle)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=5)
+    app.add_middleware(UploadMemory, config=config)
     app.add_middleware(Guards, config=config, respond=_respond)
     # An upload may hold names and phone numbers, so it never spills into a temporary file.
     MultiPartParser.spool_max_size = max(MultiPartParser.spool_max_size, config.max_upload_bytes)
     return app
 
 
-def _handle(request: Request, error: Exception) -> Response:
-    return _respond(request.scope, as_refusal(error, request.scope.get("route")))
+async def _check_json(request: Request) -> None:
+    """Runs after FastAPI has parsed a JSON body, and before it validates it."""
+    if request.scope["route"].body_field and "json" in request.headers.get("content-type", "").split(";")[0]:
+        with suppress(JSONDecodeError):  # An empty body.
+            check_extent(await request.json(), any_number_in="customers")  # Their ids may be long numbers.
 
 
-def _respond(scope: Scope, refusal: RefusedError) -> Response:
+async def _handle(request: Request, error: Exception) -> Response:
+    return await _respond(request.scope, error)
+
+
+async def _respond(scope: Scope, error: Exception) -> Response:
+    return await run_in_threadpool(_response, scope, error)
+
+
+def _response(scope: Scope, error: Exception) -> Response:
     """A page for a browser on a page; for anyone else, problem details."""
+    refusal = as_refusal(error, scope.get("route"))
+    if refusal.status == HTTPStatus.INSUFFICIENT_STORAGE:
+        scope["app"].state.service.room.ran_out()
     wants_page = "text/html" in Request(scope).headers.get("accept", "")
     if wants_page and not scope["path"].startswith("/v1/"):
         return pages.error_page(refusal)

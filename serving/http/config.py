@@ -7,6 +7,7 @@ from pathlib import Path
 from data_contracts.errors import InputError, Problem
 
 MIN_TOKEN_LENGTH = 16
+DEFAULT_UPLOAD_MEMORY_BYTES = 2_000_000_000
 _MAKE_TOKEN = (
     'Make one with: python -c "import secrets; print(secrets.token_urlsafe())" '
     "and put it in SURVEYLOAD_TOKEN."
@@ -32,6 +33,28 @@ class Config:
     max_waiting_jobs: int = 20
     max_job_hours: float = 6.0
     max_upload_bytes: int = 200_000_000
+    upload_memory_bytes: int | None = None
+    """For all uploads together: a quarter as they arrive, an eighth to await a mapping, the rest to read."""
+
+    @property
+    def _upload_memory_bytes(self) -> int:
+        return self.upload_memory_bytes or max(DEFAULT_UPLOAD_MEMORY_BYTES, 10 * self.max_upload_bytes)
+
+    @property
+    def arriving_bytes(self) -> int:
+        return self._upload_memory_bytes // 4
+
+    @property
+    def held_bytes(self) -> int:
+        return self._upload_memory_bytes // 8
+
+    @property
+    def reading_bytes(self) -> int:
+        return self._upload_memory_bytes - self.arriving_bytes - self.held_bytes
+
+    @property
+    def largest_upload_bytes(self) -> int:
+        return min(self.max_upload_bytes, self.held_bytes)
 
     def __post_init__(self) -> None:
         if self.token is not None:

@@ -1,23 +1,21 @@
-"""What every request passes first: Host, Origin, token and size checks, and the log."""
+"""What every request passes first: Host, Origin and token checks, and the log."""
 
 import base64
 import hmac
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from ipaddress import ip_address
 from uuid import uuid4
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.exceptions import HTTPException
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from serving.http.config import Config, is_loopback
-from serving.http.problems import RefusedError
+from serving.http.problems import RefusedError, is_expected
 from serving.jobs.logs import log, log_fault
 
-MAX_JSON_BYTES = 20_000_000
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{8,64}")
 _HEADERS = {
@@ -32,7 +30,7 @@ _HEADERS = {
 
 class Guards:
     def __init__(
-        self, app: ASGIApp, config: Config, respond: Callable[[Scope, RefusedError], Response]
+        self, app: ASGIApp, config: Config, respond: Callable[[Scope, Exception], Awaitable[Response]]
     ) -> None:
         self._app, self._config, self._respond = app, config, respond
         self._names = {_host_name(name) or name for name in (config.host, *config.allowed_hosts)}
@@ -42,6 +40,8 @@ class Guards:
             await self._app(scope, receive, send)
             return
         started_s, status, headers = time.perf_counter(), 0, Headers(scope=scope)
+        if (method := scope["method"]) == "HEAD":
+            scope = {**scope, "method": "GET"}  # The server, which keeps the original, leaves the body out.
         given_id = headers.get("x-request-id", "")
         request_id = scope["request_id"] = given_id if _REQUEST_ID.fullmatch(given_id) else uuid4().hex
 
@@ -56,14 +56,14 @@ class Guards:
 
         try:
             self._check(scope, headers)
-            await self._app(scope, self._limited(receive, headers), send_with_headers)
-        except RefusedError as refusal:
-            await self._respond(scope, refusal)(scope, receive, send_with_headers)
+            await self._app(scope, receive, send_with_headers)
         except Exception as error:
-            log_fault(error, request_id=request_id)
-            if not status:
+            if not is_expected(error):
+                log_fault(error, request_id=request_id)
                 detail = f"surveyload met a fault of its own. Its log has the details, under {request_id}."
-                await self._respond(scope, RefusedError(500, detail))(scope, receive, send_with_headers)
+                error = RefusedError(500, detail)
+            if not status:
+                await (await self._respond(scope, error))(scope, receive, send_with_headers)
         # The route's pattern stands for the address, which may hold a community's name.
         if (route := getattr(scope.get("route"), "path", None)) and scope["path"].startswith("/v1/"):
             route = "/v1" + route.removeprefix("/v1")
@@ -71,7 +71,7 @@ class Guards:
         log(
             "request",
             request_id=request_id,
-            method=scope["method"],
+            method=method,
             route=route,
             status=status,
             ms=elapsed_ms,
@@ -104,29 +104,6 @@ class Guards:
         except ValueError:
             return False
         return not is_loopback(self._config.host)
-
-    def _limited(self, receive: Receive, headers: Headers) -> Receive:
-        """Count the body as it arrives, since its declared length may be absent or untrue."""
-        limit_bytes, received_bytes = self._config.max_upload_bytes, 0
-        if not headers.get("content-type", "").lower().startswith("multipart/form-data"):
-            limit_bytes = min(limit_bytes, MAX_JSON_BYTES)
-        detail = (
-            f"The request is larger than this server's limit of {limit_bytes / 1e6:g} MB. "
-            "Split the file or remove unused columns; --max-upload-mb raises the limit for files."
-        )
-        declared = headers.get("content-length", "")
-        if declared.isdecimal() and int(declared) > limit_bytes:
-            raise RefusedError(413, detail)
-
-        async def counting() -> Message:
-            nonlocal received_bytes
-            message = await receive()
-            received_bytes += len(message.get("body", b""))
-            if received_bytes > limit_bytes:
-                raise HTTPException(413, detail)  # The one kind that FastAPI's body parser lets through.
-            return message
-
-        return counting
 
 
 def _host_name(host: str) -> str | None:

@@ -11,16 +11,19 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
 
-from data_contracts.errors import InputError, Problem
+from data_contracts.errors import InputError, Problem, UnavailableError, is_disk_full
 from data_contracts.results import Result
-from data_contracts.settings import Settings, validate_settings
+from data_contracts.settings import TOO_DEEP, TOO_MANY_DIGITS, Settings, validate_settings
 from serving.jobs.queue import QueueFullError
+from serving.storage.database import is_database_away
 from serving.storage.store import NotFoundError
 from training.registry.store import UnknownModel
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_AFTER_S = 10
 MAX_PROBLEMS = 10_000
+DISK_FULL = "The server's disk is full, so nothing more can be stored. Make room on it, and try again."
+_RETRY = {"Retry-After": str(RETRY_AFTER_S)}
 
 
 class ProblemDetails(Result):
@@ -71,11 +74,22 @@ EXPECTED = (
 )
 
 
+def is_expected(error: Exception) -> bool:
+    """Whether there is an answer for `error` other than that surveyload is at fault."""
+    return isinstance(error, EXPECTED) or is_disk_full(error) or is_database_away(error)
+
+
 def as_refusal(error: Exception, route: object = None) -> RefusedError:
-    """What to answer for one of the `EXPECTED` errors."""
+    """What to answer for an error that `is_expected`."""
     match error:
         case RefusedError():
             return error
+        case _ if is_disk_full(error):
+            return RefusedError(507, DISK_FULL)
+        case _ if is_database_away(error):
+            return RefusedError(503, "The database does not answer. Try again shortly.", headers=_RETRY)
+        case UnavailableError():
+            return RefusedError(503, str(error), headers=_RETRY)
         case UnknownModel():
             return RefusedError(404, str(error), error.problems)
         case InputError():
@@ -87,9 +101,13 @@ def as_refusal(error: Exception, route: object = None) -> RefusedError:
             return RefusedError(404, f"There is no such {kind}. It may have been deleted.")
         case QueueFullError():
             detail = "Too many jobs are waiting. Try again shortly, or cancel one."
-            return RefusedError(429, detail, headers={"Retry-After": str(RETRY_AFTER_S)})
+            return RefusedError(429, detail, headers=_RETRY)
         case ClientDisconnect():
             return RefusedError(400, "The upload was cut off. Send it again.")
+        case HTTPException(status_code=400, __cause__=RecursionError()):  # From the parser of JSON.
+            return _bad_input([TOO_DEEP])
+        case HTTPException(status_code=400, __cause__=ValueError() as cause) if "digits" in str(cause):
+            return _bad_input([TOO_MANY_DIGITS])
         case HTTPException():
             detail = "Nothing is at this address." if error.status_code == 404 else error.detail
             return RefusedError(error.status_code, detail, headers=error.headers)

@@ -1,6 +1,7 @@
 """Finished jobs' results: ranked again under other assumptions, and as files."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import PurePath
@@ -9,6 +10,7 @@ from urllib.parse import quote
 
 from starlette.responses import Response
 
+from data_contracts.letters import is_in_a_word
 from data_contracts.viability import AbilityToPay, RankingSettings
 from serving.http.problems import RefusedError
 from serving.jobs.kinds.ranking import MAX_SAMPLED_TO_KEEP
@@ -73,6 +75,10 @@ def _reranked(store: Store, id: str, ability: AbilityToPay, settings: RankingSet
     return rank_study(Study.from_bytes(study), ability, settings)
 
 
+def forget_rerankings() -> None:
+    _reranked.cache_clear()
+
+
 def ranking_download(job: JobRow, ranking: Ranking, format: RankingFormat) -> Response:
     if (content := _RANKING_WRITERS[format](ranking)) is None:
         raise RefusedError(409, "No community has coordinates. Add them to the survey or the project.")
@@ -82,7 +88,9 @@ def ranking_download(job: JobRow, ranking: Ranking, format: RankingFormat) -> Re
 def download(content: bytes | str, name: str, ending: str) -> Response:
     """A file called after `name`, which is a user's text."""
     stem = re.sub(r"\.(csv|tsv|txt|xlsx?|zip)$", "", name, flags=re.IGNORECASE)
-    words = re.findall(r"\w+", stem)
+    words = "".join(
+        item if is_in_a_word(item) else " " for item in unicodedata.normalize("NFC", stem)
+    ).split()
     file_name = f"{'-'.join(words)[:60]}-{ending}".lstrip("-")
     plain = file_name if file_name.isascii() else ending
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"

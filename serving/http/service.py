@@ -2,20 +2,26 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
 
+from data_contracts.errors import DiskFullError, UnavailableError
+from data_contracts.private_files import make_workspace
 from serving.http.config import Config
+from serving.http.problems import as_refusal
+from serving.http.results import forget_rerankings
 from serving.jobs.inputs import refuse_named_files
 from serving.jobs.kinds import Performer
 from serving.jobs.kinds.base import Context, JobRequest
 from serving.jobs.queue import Queue
 from serving.jobs.runner import WorkerPool
 from serving.storage.database import connect, database_url, migrate
+from serving.storage.room import Room
 from serving.storage.store import Store
-from serving.storage.tables import JobRow
+from serving.storage.tables import JobRow, Row, SurveyRow
 from serving.usecases.models import load_model
 from training import DemandModel
 from training.registry.location import Location
@@ -28,16 +34,19 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config, self.workspace = config, config.workspace
         engine = connect(database_url(config.workspace, config.database))
+        with suppress(OSError):  # Whatever first needs the folder says what is wrong with it.
+            make_workspace(config.workspace)
         migrate(engine)
-        self.store = Store(engine)
+        self.store = Store(engine, self._after_delete)
+        self.room = Room(self.store, config.workspace)
         self.queue = Queue(self.store)
-        performer = Performer(config.workspace, config.scheduler)
+        self._performer = Performer(config.workspace, config.scheduler)
         self.runner = WorkerPool(
             self.queue,
-            performer,
+            self._performer,
             slots=config.jobs,
             time_limit_s=config.max_job_hours * 3600,
-            tidy=lambda: performer.tidy(self.store),
+            tidy=self._tidy,
         )
         self.heavy_turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
         self._models: dict[str | None, DemandModel] = {}
@@ -45,8 +54,12 @@ class Service:
 
     def submit(self, request: JobRequest) -> JobRow:
         refuse_named_files(request)
+        try:
+            name = request.check(Context(self.store, self.workspace))
+        except (DiskFullError, UnavailableError) as error:
+            raise as_refusal(error) from error  # A page would take an InputError for a slip in its form.
         job = JobRow(
-            name=request.check(Context(self.store, self.workspace)),
+            name=name,
             kind=request.kind,
             survey_id=getattr(request, "survey_id", None),
             # Which keys were given matters: a community's site inherits the rest.
@@ -66,6 +79,16 @@ class Service:
         if name not in models:
             models[name] = await run_in_threadpool(load_model, self.workspace, name)
         return models[name]
+
+    def _after_delete(self, table: type[Row]) -> None:
+        if table is SurveyRow:
+            self.runner.wait_for_lapsed()  # A job that is still running could write another checkpoint.
+        forget_rerankings()
+        self._performer.tidy(self.store)
+
+    def _tidy(self) -> None:
+        self._performer.tidy(self.store)
+        self.store.erase_deleted()
 
 
 async def _service(request: Request) -> Service:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from starlette.datastructures import UploadFile
 
 from data_contracts.appliances.catalogue import read_catalogue
+from data_contracts.letters import is_in_a_word
 from data_contracts.meters import MeterReadings, join_meters
 from data_contracts.project import Project, read_project
 from data_contracts.source import Source
@@ -30,7 +31,7 @@ _METERED_COLUMNS = ("kwh_per_day", "kwh_peak_per_day", "kwh_offpeak_per_day")
 
 def source_of(upload: UploadFile) -> Source:
     name = re.split(r"[/\\]", upload.filename or "")[-1]
-    printable = "".join(character if character.isprintable() else " " for character in name)
+    printable = "".join(item if item.isprintable() or is_in_a_word(item) else " " for item in name)
     return Source(printable[-MAX_NAME_LENGTH:].strip() or "upload", upload.file.read())
 
 
@@ -48,7 +49,12 @@ def uploaded_project(source: Source | None) -> Project:
 
 
 def keep_survey(
-    store: Store, survey: Survey, project: Project, mapping: str = "", report: QualityReport | None = None
+    store: Store,
+    survey: Survey,
+    project: Project,
+    mapping: str = "",
+    report: QualityReport | None = None,
+    source_id: str | None = None,
 ) -> SurveyRow:
     report = report or survey_quality(survey, project)
     with_money = survey.customers[list(MONEY_COLUMNS)].notna().any(axis=1)
@@ -62,6 +68,7 @@ def keep_survey(
         project=project.model_dump_json(exclude_unset=True),
         report=report.model_dump_json(),
         content=survey_to_bytes(survey),
+        source_id=source_id,
     )
     return store.add(row)
 
@@ -78,8 +85,8 @@ def keep_file(store: Store, kind: FileKind, source: Source) -> FileRow:
 def keep_with_meters(
     store: Store, survey_id: str, readings: MeterReadings, days: int = 30, skip_days: int = 0
 ) -> SurveyRow:
-    """A new survey: the stored one, with each customer's metered use. The readings are not kept."""
+    """The stored survey with each customer's metered use, as a new one that is deleted with it."""
     survey, project = Assumptions().open(store, survey_id)
     joined = join_meters(survey, readings, days=days, skip_days=skip_days)
     joined = replace(joined, name=f"{survey.name} + {readings.name}")
-    return keep_survey(store, joined, project, store.read(SurveyRow.mapping, survey_id))
+    return keep_survey(store, joined, project, store.read(SurveyRow.mapping, survey_id), source_id=survey_id)

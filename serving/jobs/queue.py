@@ -7,11 +7,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from sqlalchemy import ColumnElement, select, update
-from sqlalchemy.exc import DBAPIError
 
 from data_contracts.errors import Problem
 from serving.storage.store import Store
-from serving.storage.tables import JobRow, SurveyRow, now
+from serving.storage.tables import JobRow, now
 
 MAX_ATTEMPTS = 3  # A job that takes the machine down must not do so at every start.
 _ONE_AT_A_TIME = ("training",)  # Trainings share the model registry.
@@ -46,12 +45,7 @@ class Queue:
         with self._lock:
             if self.store.count(JobRow, JobRow.status == "queued") >= max_waiting:
                 raise QueueFullError
-            try:
-                return self.store.add(job)
-            except DBAPIError:
-                if job.survey_id:  # Drivers name a broken foreign key differently, so look for ourselves.
-                    self.store.get(SurveyRow, job.survey_id)
-                raise
+            return self.store.add(job)
 
     def cancel(self, id: str) -> None:
         """A job that has already ended stays as it is."""

@@ -4,8 +4,11 @@ import multiprocessing
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
-from data_contracts.errors import Problem
+from sqlalchemy.exc import DBAPIError
+
+from data_contracts.errors import Problem, is_disk_full
 from serving.jobs.logs import log, log_fault
 from serving.jobs.queue import Claim, Queue
 from serving.jobs.worker import Perform, work
@@ -46,10 +49,13 @@ class WorkerPool:
         self._workers: list[_Worker | None] = [None] * slots
         self._bells = [threading.Event() for _ in range(slots)]
         self._busy = [False] * slots
+        self._claims: list[Claim | None] = [None] * slots
+        self._recovering, self._has_recovered = threading.Lock(), False
         self._threads = [threading.Thread(target=self._serve, args=(n,), daemon=True) for n in range(slots)]
 
     def start(self) -> None:
-        self._queue.recover()
+        with suppress(DBAPIError):  # The disk may be full. The slots try again, and log why they cannot.
+            self._recover()
         for thread in self._threads:
             thread.start()
 
@@ -71,22 +77,41 @@ class WorkerPool:
         for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join()
 
+    def wait_for_lapsed(self) -> None:
+        """Return once no job that was cancelled or deleted is still being worked on."""
+        for slot, claim in enumerate(self._claims):
+            if claim and not self._queue.holds(claim):
+                while self._claims[slot] is claim:
+                    time.sleep(_WATCH_EVERY_S / 4)
+
+    def _recover(self) -> None:
+        with self._recovering:
+            if not self._has_recovered:
+                self._queue.recover()
+                self._has_recovered = True
+
     def _serve(self, slot: int) -> None:
         claim = None
         while not self._stopping:
             try:
+                self._recover()
                 if claim:  # Left over from a fault below.
                     self._queue.retry(claim)
                 self._busy[slot] = True
                 self._bells[slot].clear()
                 if claim := self._queue.claim():
+                    self._claims[slot] = claim
                     self._watch(slot, claim)
-                    claim = None
+                    claim = self._claims[slot] = None
                     self._tidy()
                     continue
-            except Exception as error:  # The database is away, or no process can start. Both may pass.
-                log_fault(error)
+                if slot == 0:
+                    self._busy[slot] = False
+                    self._tidy()  # What a crash or a full disk left undone.
+            except Exception as error:  # No database, no room, or no process can start. All may pass.
+                log("disk full") if is_disk_full(error) else log_fault(error)
                 self._kill(slot)
+                self._claims[slot] = None
             self._busy[slot] = False
             if not self._stopping:
                 self._bells[slot].wait(_IDLE_LOOK_EVERY_S)

@@ -5,22 +5,29 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
+from typing import TypeVar
 
 from sqlalchemy import URL
 
-from data_contracts.errors import InputError, Problem
+from data_contracts.errors import InputError, Problem, is_disk_full
 from data_contracts.results import Progress
-from serving.jobs.logs import log_fault, log_to_stderr
+from serving.jobs.logs import log, log_fault, log_to_stderr
 from serving.jobs.queue import Claim, JobOutcome, Queue
-from serving.storage.database import connect
+from serving.storage.database import connect, is_database_away
+from serving.storage.erasure import empty_log
 from serving.storage.store import NotFoundError, Store
 
 Perform = Callable[[Store, Claim, Progress], JobOutcome]
 """Does a job's work. It must survive pickling, to reach the worker."""
 
+DoneT = TypeVar("DoneT")
+
 _REPORT_EVERY_S = 0.25
+_STORE_AGAIN_S, _RUN_AGAIN_S = 2, 30
 _NICENESS = 5  # Requests come first when the cores are full.
 
 
@@ -53,24 +60,59 @@ def _die_with_parent() -> None:
 
 
 def _run(queue: Queue, claim: Claim, perform: Perform) -> None:
+    with suppress(_Stopped):
+        if isinstance(ending := _attempt(queue, claim, perform), JobOutcome):
+            _when_it_can_be_stored(queue, claim, partial(queue.finish, claim, ending), _STORE_AGAIN_S)
+        else:
+            _when_it_can_be_stored(queue, claim, partial(queue.fail, claim, ending), _STORE_AGAIN_S)
+
+
+def _attempt(queue: Queue, claim: Claim, perform: Perform) -> JobOutcome | Sequence[Problem]:
     reported_stage, reported_s = "", 0.0
 
     def progress(stage: str, done: int, total: int) -> None:
         nonlocal reported_stage, reported_s
         if stage != reported_stage or time.monotonic() - reported_s >= _REPORT_EVERY_S:
             reported_stage, reported_s = stage, time.monotonic()
-            if not queue.report(claim, stage, done, total):
-                raise _Stopped
+            _report(queue, claim, stage, done, total)
 
     try:
-        queue.finish(claim, perform(queue.store, claim, progress))
-    except _Stopped:
-        pass
+        return _when_it_can_be_stored(
+            queue, claim, partial(perform, queue.store, claim, progress), _RUN_AGAIN_S
+        )
     except InputError as error:
-        queue.fail(claim, error.problems)
+        return error.problems
     except NotFoundError:
-        queue.fail(claim, [Problem("A file that this job needs has been deleted", "Upload it again.")])
+        return [Problem("A file that this job needs has been deleted", "Upload it again.")]
     except Exception as error:
         log_fault(error, job_id=claim.id)
         fix = f"Please report it, with the lines of the server's log that mention {claim.id}."
-        queue.fail(claim, [Problem(f"surveyload met a fault of its own ({type(error).__name__})", fix)])
+        return [Problem(f"surveyload met a fault of its own ({type(error).__name__})", fix)]
+
+
+def _report(queue: Queue, claim: Claim, stage: str, done: int, total: int) -> None:
+    """Work goes on though its progress cannot be stored. The pool stops it if the claim lapses meanwhile."""
+    try:
+        if not queue.report(claim, stage, done, total):
+            raise _Stopped
+    except Exception as error:
+        if not _will_pass(error):
+            raise
+
+
+def _when_it_can_be_stored(queue: Queue, claim: Claim, action: Callable[[], DoneT], pause_s: float) -> DoneT:
+    """The job was acknowledged, so it waits out a full disk or an absent database, up to its time limit."""
+    while True:
+        try:
+            return action()
+        except Exception as error:
+            if not _will_pass(error):
+                raise
+            log("job waits", job_id=claim.id, reason="disk full" if is_disk_full(error) else "database away")
+        empty_log(queue.store.engine)  # The failed write may hold what room there was.
+        _report(queue, claim, "Waiting for the disk or the database", 0, 0)
+        time.sleep(pause_s)
+
+
+def _will_pass(error: Exception) -> bool:
+    return is_disk_full(error) or is_database_away(error)

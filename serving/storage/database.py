@@ -1,6 +1,7 @@
 """Connecting to the database, and bringing its tables up to date."""
 
 import ssl
+import stat
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,10 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.private_files import close_to_others, make_private_folder
 
 _DRIVERS = {"postgres": "postgresql+pg8000", "postgresql": "postgresql+pg8000"}
 _UNVERIFIED_TLS = {"disable": False, "allow": None, "prefer": None, "require": True}
@@ -79,7 +81,7 @@ def migrate(engine: Engine) -> None:
     place = engine.url.render_as_string(hide_password=True)
     try:
         if engine.dialect.name == "sqlite":
-            Path(str(engine.url.database)).parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            _make_private_file(Path(str(engine.url.database)))
         with engine.begin() as connection:
             if engine.dialect.name == "sqlite":
                 connection.exec_driver_sql("BEGIN IMMEDIATE")  # Python's driver would commit each CREATE.
@@ -88,6 +90,30 @@ def migrate(engine: Engine) -> None:
         reason = error.orig if isinstance(error, DBAPIError) else error
         fix = "Check --database and --workspace, and that the database is running."
         raise InputError(Problem(f"The database cannot be opened: {reason}", fix, file=place)) from error
+
+
+def _make_private_file(file: Path) -> None:
+    """SQLite gives its log and index the permissions of the database."""
+    make_private_folder(file.parent)
+    if (
+        not file.exists()
+    ):  # Opening one that is in use would drop the locks that SQLite holds in this process.
+        file.touch(0o660 if file.parent.stat().st_mode & stat.S_ISGID else 0o600)
+    for ending in ("", "-wal", "-shm"):
+        close_to_others(file.with_name(file.name + ending))
+
+
+def is_database_away(error: BaseException) -> bool:
+    """Whether `error` says that the database has gone, or is held by another program."""
+    if not isinstance(error, DBAPIError):
+        return False
+    details = error.orig.args[0] if error.orig and error.orig.args else None
+    return (
+        error.connection_invalidated
+        or isinstance(error, InterfaceError)
+        or getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+        or (isinstance(details, dict) and details.get("C", "").startswith("57P"))  # Stopping or starting.
+    )
 
 
 def _upgrade(connection: Connection, place: str) -> None:

@@ -1,14 +1,17 @@
 """Adding, finding, listing and deleting rows. Each call is one transaction."""
 
 import re
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from sqlalchemy import ColumnElement, Engine, delete, func, literal, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import InstrumentedAttribute, sessionmaker
 
-from serving.storage.tables import Row
+from data_contracts.errors import Problem, UnavailableError
+from serving.storage.erasure import erase, mark_for_erasure
+from serving.storage.tables import Row, SurveyRow
 
 RowT = TypeVar("RowT", bound=Row)
 ValueT = TypeVar("ValueT")
@@ -23,8 +26,10 @@ class NotFoundError(LookupError):
 
 
 class Store:
-    def __init__(self, engine: Engine) -> None:
-        self.engine = engine
+    def __init__(self, engine: Engine, after_delete: Callable[[type[Row]], None] = lambda _: None) -> None:
+        """`after_delete` removes what is kept of deleted rows outside the database."""
+        self.engine, self._after_delete = engine, after_delete
+        self._erasing = threading.Lock()
         self.transaction = sessionmaker(engine, expire_on_commit=False).begin
 
     def is_reachable(self) -> bool:
@@ -38,8 +43,14 @@ class Store:
     def add(self, row: RowT) -> RowT:
         """On return the row is on disk."""
         row.name = _UNSTORABLE.sub(" ", row.name)[:MAX_NAME_LENGTH]
-        with self.transaction() as session:
-            session.add(row)
+        parent_id = getattr(row, "survey_id", None) or getattr(row, "source_id", None)
+        try:
+            with self.transaction() as session:
+                session.add(row)
+        except DBAPIError:
+            if parent_id:  # Drivers name a broken foreign key differently, so look for ourselves.
+                self.get(SurveyRow, parent_id)
+            raise
         return row
 
     def get(self, table: type[RowT], id: str, *where: ColumnElement[bool]) -> RowT:
@@ -70,10 +81,22 @@ class Store:
             return session.scalars(query).all()
 
     def delete(self, table: type[Row], id: str, *where: ColumnElement[bool]) -> None:
-        """Deleting a survey deletes its jobs and their results too."""
-        with self.transaction() as session:
+        """A survey goes with its jobs, their results and the surveys made from it, and leaves no trace."""
+        with self._erasing, self.transaction() as session:
             if not session.scalar(delete(table).where(_has_id(table, id), *where).returning(table.id)):
                 raise NotFoundError(table.__tablename__)
+            if table is SurveyRow:
+                mark_for_erasure(session.connection())
+        self._after_delete(table)
+        if table is SurveyRow and not self.erase_deleted():
+            message = "The survey is deleted, but not yet erased from the database's files"
+            fix = "That follows by itself once the disk has room and no other program is reading them."
+            raise UnavailableError(Problem(message, fix))
+
+    def erase_deleted(self) -> bool:
+        """Finish any erasure that is due. Tells whether none is left."""
+        with self._erasing:
+            return erase(self.engine)
 
 
 def _has_id(table: type[Row], id: str) -> ColumnElement[bool]:

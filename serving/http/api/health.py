@@ -6,7 +6,7 @@ from typing import Literal
 from fastapi import APIRouter
 
 from data_contracts.results import Result
-from serving.http.problems import RefusedError
+from serving.http.problems import DISK_FULL, RefusedError
 from serving.http.service import TheService
 from serving.storage.tables import JobRow
 
@@ -27,9 +27,11 @@ class Readiness(Health):
 
 @router.get("/health")
 def health(service: TheService) -> Health:
-    """200 when the database answers and jobs are being taken up, else 503. It needs no token."""
+    """200 when the database answers, the disk has room and jobs are taken up, else 503. It needs no token."""
     if not service.store.is_reachable():
         raise RefusedError(503, "The database does not answer.")
+    if not service.room.is_enough():
+        raise RefusedError(503, DISK_FULL)
     if not service.runner.is_alive():
         raise RefusedError(503, "Jobs are not being run. Restart the service.")
     return Health()

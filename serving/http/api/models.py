@@ -1,12 +1,17 @@
 """The model registry."""
 
+import io
+import zipfile
 from typing import Annotated
 
 from fastapi import APIRouter, File, Form, Path, Response, UploadFile
 
+from data_contracts.source import Source
+from data_contracts.tables.limits import check_memory, holding
 from serving.http.common import Page, Paged, gives_files
 from serving.http.results import download
 from serving.http.service import HEAVY, TheService
+from serving.http.upload_memory import PARSED_JSON_FACTOR
 from serving.http.uploads import source_of
 from serving.output.files.model_card import model_attachments
 from serving.usecases import models
@@ -33,9 +38,18 @@ def import_model(
     promote: Annotated[bool, Form(description="Make it the champion of that name.")] = True,
 ) -> ModelVersion:
     """Register an exported model as a new version."""
-    return models.import_model(
-        service.workspace, source_of(file), name, attach=model_attachments, promote=promote
-    )
+    _check_unpacked_size(source := source_of(file))
+    return models.import_model(service.workspace, source, name, attach=model_attachments, promote=promote)
+
+
+def _check_unpacked_size(source: Source) -> None:
+    try:
+        entries = zipfile.ZipFile(io.BytesIO(source.data)).infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return  # Importing it says what is wrong.
+    json_bytes = sum(entry.file_size for entry in entries if entry.filename.endswith(".json"))
+    with holding(json_bytes * PARSED_JSON_FACTOR):
+        check_memory(source.name, text_bytes=sum(entry.file_size for entry in entries))
 
 
 @router.get("/models/{name}/versions/{version}")

@@ -13,7 +13,17 @@ from serving.storage.tables import Base, FileRow
 
 def test_the_migrations_build_the_tables_that_the_code_expects(store):
     with store.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+        differences = compare_metadata(MigrationContext.configure(connection), Base.metadata)
+        if connection.dialect.name == "sqlite":
+            # SQLAlchemy overlooks ON DELETE in a column that was added later, so SQLite itself is asked.
+            (key,) = connection.exec_driver_sql("PRAGMA foreign_key_list(surveys)").mappings()
+            assert (key["from"], key["table"], key["on_delete"]) == ("source_id", "surveys", "CASCADE")
+            differences = [
+                (kind, item)
+                for kind, item in differences
+                if not (kind.endswith("_fk") and item.table.name == "surveys")
+            ]
+    assert differences == []
 
 
 def test_a_second_start_keeps_the_data(store):
