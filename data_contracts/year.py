@@ -27,7 +27,7 @@ def whole_years(times: NDArray[np.datetime64], values: Floats, file: str) -> tup
     length = int(span / HOURS_IN_YEAR + MOST_MISSING_SHARE) * HOURS_IN_YEAR
     if not length:
         message = f"The readings cover {span // 24:,} days"
-        raise InputError(Problem(message, "Give at least a whole year of hourly values.", file=file))
+        raise InputError(Problem(message, "Give at least a whole year.", file=file))
 
     first = complete.min()
     kept &= (slots >= first) & (slots < first + length)

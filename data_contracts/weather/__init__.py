@@ -1,4 +1,4 @@
-"""Hourly weather."""
+"""Weather, and reading it from files."""
 
 from data_contracts.weather.model import Weather, WeatherRecord
 from data_contracts.weather.reader import read_weather

@@ -20,7 +20,7 @@ Times = NDArray[np.datetime64]
 
 def needed(table: Table, *names: str) -> str:
     if not (column := table.find(*names)):
-        table.refuse(f"The column {names[0]} is missing", "Download the hourly data again, with that column.")
+        table.refuse(f"The column {names[0]} is missing", "Download the data again, with that column.")
         table.raise_problems()
     return str(column)
 
@@ -52,6 +52,11 @@ def calendar_columns(table: Table, month: str, day: str, hour: str, first_hour: 
         table.numbers(day, minimum=1, maximum=31, required=True),
         table.numbers(hour, minimum=first_hour, maximum=first_hour + 23, required=True) - first_hour,
     ]
+
+
+def assumptions(table: Table) -> tuple[str, ...]:
+    """The readers' own warnings, which name the file. That a heading stands above the table needs none."""
+    return tuple(warning for warning in table.warnings if warning.startswith(table.name))
 
 
 def heading_of(table: Table) -> str:

@@ -1,6 +1,5 @@
-"""One reader for each provider. They work on cells, so a file saved again by a spreadsheet still reads."""
+"""Providers with a fixed layout. They are read as cells, so a file saved again by a spreadsheet reads."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,32 +21,6 @@ from data_contracts.weather.cells import (
 from data_contracts.weather.model import WeatherRecord
 
 _FIXED_ARRAY = "Download it again for a fixed array, and keep the lines above the table."
-
-
-def nasa_power(table: Table) -> WeatherRecord:
-    heading, sun = heading_of(table), needed(table, "ALLSKY_SFC_SW_DWN")
-    year = table.numbers(needed(table, "YEAR"), minimum=1900, maximum=2200, required=True)
-    parts = calendar_columns(table, needed(table, "MO"), needed(table, "DY"), needed(table, "HR"))
-    warnings: tuple[str, ...] = ()
-    if unit := re.search(r"ALLSKY_SFC_SW_DWN\b.*\((MJ|kW|W)", heading):
-        w_per_unit = {"MJ": 1e6 / 3600, "kW": 1000.0, "W": 1.0}[unit[1]]
-    else:  # The brightest hours hold about 1 kWh, 3.6 MJ or 1,000 Wh.
-        brightest = np.quantile(np.nan_to_num(Table(table.cells, table.name).numbers(sun)), 0.995)
-        name, w_per_unit = (
-            ("Wh", 1.0) if brightest > 10 else ("MJ", 1e6 / 3600) if brightest > 1.6 else ("kWh", 1e3)
-        )
-        warnings = (f"{table.name} has lost its header. By their size, its readings are taken as {name}/m².",)
-    return WeatherRecord(
-        table.name,
-        "NASA POWER",
-        hour_starts(table, year, *parts) + HALF_HOUR,
-        utc_offset_hours=0 if re.search(r"\bin UTC\b", heading) else None,
-        ghi=irradiance(table, sun, w_per_unit),
-        temperature_c=temperature(table, table.find("T2M")),
-        latitude=stated(heading, "Latitude", 90),
-        longitude=stated(heading, "Longitude", 180),
-        warnings=warnings,
-    )
 
 
 def pvgis(table: Table) -> WeatherRecord:

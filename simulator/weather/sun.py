@@ -1,24 +1,39 @@
-"""Where the sun is, and what reaches a tilted array. The models are pvlib's."""
+"""Where the sun is, and what reaches a tilted array.
+
+The equations are evaluated here on direction cosines, which spares a ranking the import of pvlib and most of
+its trigonometry. The tests hold them to pvlib's results.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from pvlib import irradiance, solarposition
+from numpy.typing import NDArray
 
 from data_contracts.results import Floats
 from data_contracts.site import Site
 
 LEAST_TILT_DEG = 10
 ALBEDO = 0.2
-CLEAREST_W_PER_M2, TWILIGHT_W_PER_M2 = (
-    1150,
-    50,
-)  # Bounds on level irradiance: sun overhead, and on the horizon.
+SOLAR_CONSTANT_W_PER_M2 = 1366.1
+# Near the horizon, dividing by the sun's height would magnify every error.
+_LEAST_HEIGHT_FOR_CLEARNESS = 0.065
+_LEAST_HEIGHT_FOR_SPLIT = np.cos(np.radians(85))
+_LEAST_HEIGHT_FOR_BEAM = 0.01745
 
 
-def zone_of(longitude: float) -> float:
-    return float(round(longitude / 15))
+def _fourier(mean: float, *harmonics: tuple[float, float]) -> Floats:
+    """A series in the angle of the year, for 366 days. Each harmonic has a cosine and a sine term."""
+    angle = 2 * np.pi / 365 * np.arange(366)
+    terms = [a * np.cos(n * angle) + b * np.sin(n * angle) for n, (a, b) in enumerate(harmonics, 1)]
+    return np.asarray(mean + np.sum(terms, axis=0))
+
+
+# Spencer (1971). They are good to a few tenths of a degree.
+_DECLINATION = _fourier(0.006918, (-0.399912, 0.070257), (-0.006758, 0.000907), (-0.002697, 0.00148))
+_EQUATION_OF_TIME_HOURS = 12 / np.pi * _fourier(0.0000075, (0.001868, -0.032077), (-0.014615, -0.040849))
+_ABOVE_AIR_W_PER_M2 = SOLAR_CONSTANT_W_PER_M2 * _fourier(1.00011, (0.034221, 0.00128), (0.000719, 0.000077))
 
 
 def array_angles_deg(site: Site, latitude: float) -> tuple[float, float]:
@@ -30,33 +45,63 @@ def array_angles_deg(site: Site, latitude: float) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Sun:
-    day_of_year: Floats
-    hour_angle_deg: Floats
-    """From −180 to 180, and 0 at solar noon."""
-    zenith_deg: Floats
-    azimuth_deg: Floats
+    """`up`, `east` and `north` are the parts of the unit vector that points at the sun."""
+
+    hour_angle: Floats
+    """In radians from −π to π, and 0 at solar noon."""
+    up: Floats
+    east: Floats
+    north: Floats
+    above_air_w_per_m2: Floats
 
     @classmethod
     def at(cls, hours: Floats, utc_offset_hours: float, latitude: float, longitude: float) -> Self:
-        """`hours` count from the start of a year, on a clock with that offset.
+        """`hours` count from the start of a year, on a clock with that offset."""
+        day = hours.astype(int) // 24 % 366
+        turns = (hours - utc_offset_hours + longitude / 15 + _EQUATION_OF_TIME_HOURS[day]) / 24
+        angle = 2 * np.pi * (turns - np.floor(turns) - 0.5)
+        sin_lat, cos_lat = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
+        poleward, equatorial = np.sin(_DECLINATION)[day], np.cos(_DECLINATION)[day]
+        meridional = equatorial * np.cos(angle)
+        return cls(
+            angle,
+            up=sin_lat * poleward + cos_lat * meridional,
+            east=-equatorial * np.sin(angle),
+            north=cos_lat * poleward - sin_lat * meridional,
+            above_air_w_per_m2=_ABOVE_AIR_W_PER_M2[day],
+        )
 
-        Spencer's series are good to a few tenths of a degree, and ten times quicker than an ephemeris.
-        """
-        days = np.arange(1.0, 367)
-        day = (hours // 24).astype(int) % 366
-        solar_hours = hours - utc_offset_hours + longitude / 15
-        solar_hours += solarposition.equation_of_time_spencer71(days)[day] / 60
-        angle = np.radians(15 * (solar_hours % 24 - 12))
-        north, declination = np.radians(latitude), solarposition.declination_spencer71(days)[day]
-        with np.errstate(invalid="ignore", divide="ignore"):  # Straight overhead, and at a pole.
-            zenith = np.nan_to_num(solarposition.solar_zenith_analytical(north, angle, declination))
-            azimuth = np.nan_to_num(solarposition.solar_azimuth_analytical(north, angle, declination, zenith))
-        return cls(days[day], np.degrees(angle), np.degrees(zenith), np.degrees(azimuth))
+    def during(self, chosen: NDArray[np.bool_]) -> Self:
+        parts = self.hour_angle, self.up, self.east, self.north, self.above_air_w_per_m2
+        return type(self)(*(part[chosen] for part in parts))
 
     @property
+    def zenith_deg(self) -> Floats:
+        return np.degrees(np.arccos(np.clip(self.up, -1, 1)))
+
+    @cached_property
     def height(self) -> Floats:
         """The cosine of the zenith angle, and 0 at night."""
-        return np.maximum(np.cos(np.radians(self.zenith_deg)), 0)
+        return np.maximum(self.up, 0)
+
+    @cached_property
+    def clear_ghi(self) -> Floats:
+        """W/m² on level ground under a cloudless sky, by Haurwitz (1945)."""
+        return np.asarray(1098 * self.height * np.exp(-0.059 / np.maximum(self.height, 1e-9)))
+
+    def facing(self, tilt_deg: float, azimuth_deg: float) -> Floats:
+        """The cosine of the angle of incidence on a plane, and 0 when the sun is behind it."""
+        tilt, azimuth = np.radians(tilt_deg), np.radians(azimuth_deg)
+        outward = self.east * np.sin(azimuth) + self.north * np.cos(azimuth)
+        return np.asarray(np.maximum(self.up * np.cos(tilt) + outward * np.sin(tilt), 0))
+
+    def split(self, ghi: Floats) -> tuple[Floats, Floats]:
+        """Direct normal and diffuse irradiance from the clearness index, by Erbs et al. (1982)."""
+        kt = ghi / (self.above_air_w_per_m2 * np.maximum(self.up, _LEAST_HEIGHT_FOR_CLEARNESS))
+        broken = 0.9511 + kt * (-0.1604 + kt * (4.388 + kt * (-16.638 + kt * 12.336)))
+        diffuse_share = np.where(kt <= 0.22, 1 - 0.09 * kt, np.where(kt <= 0.8, broken, 0.165))
+        dhi = np.where(self.up < _LEAST_HEIGHT_FOR_SPLIT, ghi, diffuse_share * ghi)
+        return (ghi - dhi) / np.maximum(self.up, _LEAST_HEIGHT_FOR_SPLIT), dhi
 
     def on_plane(
         self,
@@ -66,30 +111,12 @@ class Sun:
         dni: Floats | None = None,
         dhi: Floats | None = None,
     ) -> Floats:
-        """W/m², by Hay and Davies. Where only the global figure is known, Erbs splits it."""
+        """W/m², by Hay and Davies (1980): beam, a circumsolar and an even part of the sky, and the ground."""
         if dni is None or dhi is None:
-            parts = irradiance.erbs(ghi, self.zenith_deg, self.day_of_year, max_zenith=85)
-            dni, dhi = parts["dni"], parts["dhi"]
-        total = irradiance.get_total_irradiance(
-            tilt_deg,
-            azimuth_deg,
-            self.zenith_deg,
-            self.azimuth_deg,
-            dni * (self.zenith_deg < 89),
-            ghi,
-            dhi,
-            dni_extra=irradiance.get_extra_radiation(self.day_of_year),
-            albedo=ALBEDO,
-            model="haydavies",
-        )
-        return np.asarray(np.maximum(np.nan_to_num(total["poa_global"]), 0))
-
-    def on_level(self, tilt_deg: float, azimuth_deg: float, plane: Floats) -> Floats:
-        """The global horizontal irradiance that `on_plane` turns into `plane`, by bisection."""
-        low = np.zeros_like(plane)
-        high = np.maximum(CLEAREST_W_PER_M2 * self.height, np.minimum(plane, TWILIGHT_W_PER_M2))
-        for _ in range(12):
-            middle = (low + high) / 2
-            too_dim = self.on_plane(tilt_deg, azimuth_deg, middle) < plane
-            low, high = np.where(too_dim, middle, low), np.where(too_dim, high, middle)
-        return low
+            dni, dhi = self.split(ghi)
+        dni = dni * (self.up > _LEAST_HEIGHT_FOR_BEAM)
+        anisotropy = dni / self.above_air_w_per_m2
+        circumsolar = dhi * anisotropy / np.maximum(self.up, _LEAST_HEIGHT_FOR_BEAM)
+        sky_view = (1 + np.cos(np.radians(tilt_deg))) / 2
+        scattered = dhi * np.maximum(1 - anisotropy, 0) * sky_view + ghi * ALBEDO * (1 - sky_view)
+        return np.asarray((dni + circumsolar) * self.facing(tilt_deg, azimuth_deg) + scattered)

@@ -1,19 +1,19 @@
-"""A made-up year from a location and its mean insolation, with cloudy spells."""
+"""A made-up year from a location and its insolation, with cloudy spells."""
 
+import calendar
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
-from pvlib import clearsky
 from scipy.special import betaincinv
 
 from data_contracts.results import Floats, Ints
 from data_contracts.site import Site
 from data_contracts.streams import random_stream
 from data_contracts.weather import Weather
-from data_contracts.year import HOURS_IN_YEAR
+from data_contracts.year import DAYS_IN_MONTH, HOURS_IN_YEAR
 from simulator.series import autoregress
-from simulator.weather.sun import Sun, array_angles_deg, zone_of
+from simulator.weather.place import time_zone_hours, zone_of
+from simulator.weather.sun import Sun, array_angles_deg
 from simulator.weather.temperature import hourly_temperature_c
 
 # Assumptions about clouds. A day's sunshine, over a clear day's, is a beta variable in this range.
@@ -29,34 +29,82 @@ def synthetic_weather(site: Site, seed: int) -> Weather:
     warnings = []
     if site.latitude is None:
         warnings.append("No latitude is given, so the sun is that of the equator. Set it in [site].")
-    latitude, longitude = site.latitude or 0.0, site.longitude or 0.0
-    offset = zone_of(longitude) if site.utc_offset_hours is None else site.utc_offset_hours
-    sun = Sun.at(np.arange(0.5, HOURS_IN_YEAR), 0 if site.longitude is None else offset, latitude, longitude)
-    clear = clearsky.haurwitz(pd.Series(sun.zenith_deg))["ghi"].to_numpy().reshape(365, 24)
-    clear_kwh = clear.sum() / 365 / 1000
-    insolation = min(site.insolation_kwh_per_m2_day, clear_kwh)
-    if insolation < site.insolation_kwh_per_m2_day:
+    latitude, asked = site.latitude or 0.0, np.atleast_1d(site.insolation_kwh_per_m2_day)
+    sun = local_sun(site, legal_time=len(asked) > 1)
+    daily_kwh, clearness, means_kwh = cloudy_days(sun, asked, seed)
+    if len(capped := np.flatnonzero(means_kwh < asked)):
+        when = calendar.month_name[capped[0] + 1] if len(asked) > 1 else "year"
+        others = f" The same holds for {len(capped) - 1} more of the months." if len(capped) > 1 else ""
         warnings.append(
-            f"A cloudless year here gives {clear_kwh:.1f} kWh/m² a day, so that is used in place of "
-            f"{site.insolation_kwh_per_m2_day:g}. Check insolation_kwh_per_m2_day."
+            f"A cloudless {when} here gives {means_kwh[capped[0]]:.1f} kWh/m² a day, so that is used in "
+            f"place of {asked[capped[0]]:g}.{others} Check insolation_kwh_per_m2_day."
         )
+    ghi = cloudy_hours(sun, daily_kwh, clearness, seed)
 
-    day_ranks, hourly_noise = _clouds(seed)
-    mean = np.clip((insolation / clear_kwh - DULLEST) / (BRIGHTEST - DULLEST), 0.02, 0.98)
-    quantiles = betaincinv(CONCENTRATION * mean, CONCENTRATION * (1 - mean), (day_ranks + 0.5) / 365)
-    clearness = (DULLEST + (BRIGHTEST - DULLEST) * quantiles)[:, None]
-    ghi = clear * np.exp(HOURLY_SD_WHEN_OVERCAST * (BRIGHTEST - clearness) * hourly_noise)
-    ghi *= clearness * clear.sum(axis=1, keepdims=True) / np.maximum(ghi.sum(axis=1, keepdims=True), 1e-9)
-    ghi = (ghi * insolation * 365 * 1000 / ghi.sum()).ravel()
-
-    tilt, azimuth = array_angles_deg(site, latitude)
     place = "" if site.latitude is None else f" at latitude {latitude:.1f}°"
+    seasons = " but no rainy season"
+    if len(asked) > 1:
+        seasons = f" and months from {means_kwh.min():.1f} to {means_kwh.max():.1f}"
+    mean_kwh = np.average(means_kwh, weights=DAYS_IN_MONTH) if len(asked) > 1 else means_kwh[0]
     return Weather(
-        sun.on_plane(tilt, azimuth, ghi) / 1000,
+        on_array_kw_per_m2(sun, site, ghi),
         hourly_temperature_c(ghi, *site.daily_extremes_c()),
-        f"Synthetic year of {insolation:.1f} kWh/m² a day{place}, with cloudy spells but no rainy season",
+        f"Synthetic year of {mean_kwh:.1f} kWh/m² a day{place}, with cloudy spells{seasons}",
         tuple(warnings),
+        default_sunshine="insolation_kwh_per_m2_day" not in site.model_fields_set,
     )
+
+
+def local_sun(site: Site, *, legal_time: bool) -> Sun:
+    """The middle of each hour of a year, on the site's clock. Without a longitude that is solar time."""
+    latitude, offset = site.latitude or 0.0, site.utc_offset_hours
+    if site.longitude is None:
+        offset = 0
+    elif offset is None:
+        is_placed = legal_time and site.latitude is not None
+        offset = time_zone_hours(latitude, site.longitude) if is_placed else zone_of(site.longitude)
+    return Sun.at(np.arange(0.5, HOURS_IN_YEAR), offset, latitude, site.longitude or 0.0)
+
+
+def clear_days_kwh(sun: Sun) -> Floats:
+    return np.asarray(sun.clear_ghi.reshape(365, 24).sum(axis=1) / 1000)
+
+
+def cloudy_days(sun: Sun, means_kwh: Floats, seed: int) -> tuple[Floats, Floats, Floats]:
+    """Each day's kWh/m² and clearness, from one mean or twelve; and those means, held to a clear sky's."""
+    lengths = np.array(DAYS_IN_MONTH if len(means_kwh) > 1 else [365])
+    starts = np.cumsum(lengths) - lengths
+    clear_kwh = clear_days_kwh(sun)
+    most_kwh = np.add.reduceat(clear_kwh, starts) / lengths
+    means_kwh = np.minimum(means_kwh, most_kwh)
+    mean = (means_kwh / np.maximum(most_kwh, 1e-9) - DULLEST) / (BRIGHTEST - DULLEST)
+    mean = np.repeat(np.clip(mean, 0.02, 0.98), lengths)
+    shares = _day_quantiles(seed, tuple(lengths))
+    quantiles = betaincinv(CONCENTRATION * mean, CONCENTRATION * (1 - mean), shares)
+    clearness = DULLEST + (BRIGHTEST - DULLEST) * quantiles
+    drawn_kwh = np.add.reduceat(clearness * clear_kwh, starts) / lengths
+    scale = np.repeat(means_kwh / np.maximum(drawn_kwh, 1e-9), lengths)
+    return clearness * clear_kwh * scale, clearness, means_kwh
+
+
+def cloudy_hours(sun: Sun, daily_kwh: Floats, clearness: Floats, seed: int) -> Floats:
+    """A year of level irradiance in W/m² with these daily totals. The duller a day, the more uneven it is."""
+    spread = HOURLY_SD_WHEN_OVERCAST * np.maximum(BRIGHTEST - clearness, 0)
+    ghi = sun.clear_ghi.reshape(365, 24) * np.exp(spread[:, None] * _clouds(seed)[1])
+    return np.asarray(ghi * (1000 * daily_kwh / np.maximum(ghi.sum(axis=1), 1e-9))[:, None]).ravel()
+
+
+def on_array_kw_per_m2(sun: Sun, site: Site, ghi: Floats) -> Floats:
+    plane, lit = np.zeros_like(ghi), ghi > 0
+    plane[lit] = sun.during(lit).on_plane(*array_angles_deg(site, site.latitude or 0.0), ghi[lit]) / 1000
+    return plane
+
+
+@lru_cache(maxsize=8)
+def _day_quantiles(seed: int, lengths: tuple[int, ...]) -> Floats:
+    """Each day's place by brightness within its month or year, so that each of those has its dull days."""
+    periods = np.split(_clouds(seed)[0], np.cumsum(lengths)[:-1])
+    return np.concatenate([(ranks.argsort().argsort() + 0.5) / len(ranks) for ranks in periods])
 
 
 @lru_cache(maxsize=4)

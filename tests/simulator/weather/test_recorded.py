@@ -14,6 +14,8 @@ from data_contracts.weather import read_weather
 from serving.usecases.weather import site_weather
 from tests.simulator.weather import files
 
+TILTED = (files.pvgis_hourly, files.ninja)
+
 
 def weather(text, **site):
     return site_weather(Site(**site), seed=0, file=Source("w.csv", text.encode()))
@@ -43,7 +45,8 @@ def test_every_format_gives_the_same_year_in_local_time(write):
     assert found.plane_kw_per_m2.sum() == pytest.approx(truth["array"].sum() / 1000, rel=0.01)
     assert np.abs(1000 * found.plane_kw_per_m2 - truth["array"]).mean() < 8  # W/m², under 1% of the peak.
     assert np.abs(found.temperature_c - truth["temp"]).mean() < 0.1
-    assert found.warnings == ()
+    assert len(found.warnings) == (write in TILTED)
+    assert all("Use a level file" in warning for warning in found.warnings)
 
 
 def test_utc_weather_with_no_stated_zone_still_peaks_near_noon():
@@ -53,7 +56,7 @@ def test_utc_weather_with_no_stated_zone_still_peaks_near_noon():
 def test_pv_output_alone_gives_irradiance_with_a_warning():
     found = weather(files.ninja(raw=False))
     assert found.plane_kw_per_m2.sum() == pytest.approx(files.year()["array"].sum() / 1000, rel=0.04)
-    assert ["inferred" in found.warnings[0], "no temperatures" in found.warnings[1]] == [True, True]
+    assert ["inferred" in found.warnings[0], "no temperatures" in found.warnings[-1]] == [True, True]
 
 
 @pytest.mark.parametrize("clock", ["UTC", "LST"])

@@ -3,7 +3,10 @@ import pandas as pd
 import pvlib
 import pytest
 
+from data_contracts.errors import InputError
+from data_contracts.settings import validate_settings
 from data_contracts.site import Site
+from simulator.weather.place import time_zone_hours
 from simulator.weather.sun import Sun
 from simulator.weather.synthetic import synthetic_weather
 from simulator.weather.temperature import hourly_temperature_c
@@ -56,3 +59,65 @@ def test_section_7_2_3_temperature_by_hand():
     sunset_c = 22 - 1.7 * 12 * 50 / 300
     assert hours_c[5:10] == pytest.approx([10, 14, 18, 22, sunset_c])
     assert hours_c[9:30] == pytest.approx(np.linspace(sunset_c, 10, 21))
+
+
+@pytest.mark.parametrize(("latitude", "tilt", "azimuth"), [(3, 10, 180), (-28, 45, 80), (52, 90, 300)])
+def test_the_sun_and_sky_models_give_what_pvlib_gives(latitude, tilt, azimuth):
+    hours = np.arange(0.5, 8760)
+    day, sun = hours // 24 + 1, Sun.at(hours, 2, latitude, 31)
+    minutes = pvlib.solarposition.equation_of_time_spencer71(day)
+    angle = np.radians(15 * ((hours - 2 + 31 / 15 + minutes / 60) % 24 - 12))
+    place = np.radians(latitude), angle, pvlib.solarposition.declination_spencer71(day)
+    zenith = pvlib.solarposition.solar_zenith_analytical(*place)
+    zenith, bearing = np.degrees([zenith, pvlib.solarposition.solar_azimuth_analytical(*place, zenith)])
+    clear = pvlib.clearsky.haurwitz(pd.Series(zenith))["ghi"].to_numpy()
+    ghi = clear * np.random.default_rng(0).uniform(0.05, 1.15, 8760)
+    sky = pvlib.irradiance.erbs(ghi, zenith, day, max_zenith=85)
+    above = pvlib.irradiance.get_extra_radiation(day)
+    plane = pvlib.irradiance.get_total_irradiance(
+        tilt, azimuth, zenith, bearing, sky["dni"], ghi, sky["dhi"], above, albedo=0.2, model="haydavies"
+    )["poa_global"]
+    assert np.abs(sun.clear_ghi - clear).max() < 1e-6
+    # pvlib rounds a bearing within a quarter of a degree of the meridian onto it.
+    difference = np.abs(sun.on_plane(tilt, azimuth, ghi) - plane)
+    assert (np.quantile(difference, 0.99) < 1e-6, difference.max() < 4) == (True, True)
+
+
+MONSOON = [5.6, 5.8, 5.4, 5.0, 4.6, 3.7, 3.1, 3.2, 3.6, 4.2, 4.9, 5.3]
+
+
+def test_twelve_insolations_give_each_month_its_own():
+    days = pd.Series(
+        daily_kwh(latitude=5, longitude=6, tilt_deg=0, insolation_kwh_per_m2_day=MONSOON),
+        pd.date_range("2025", periods=365),
+    )
+    months = days.groupby(days.index.month)
+    assert months.mean().tolist() == pytest.approx(MONSOON, rel=1e-3)
+    assert (months.min() < 0.75 * months.mean()).all()
+
+
+def test_a_month_brighter_than_a_clear_sky_is_named():
+    weather = synthetic_weather(Site(latitude=-40, insolation_kwh_per_m2_day=[5] * 12), 0)
+    assert "cloudless April" in weather.warnings[0]  # It has about 6 kWh/m² above the air, and March 8.
+
+
+@pytest.mark.parametrize(
+    ("value", "message"), [([5] * 11, "11 values"), ([150] * 12, "month's total"), (0, "greater than 0")]
+)
+def test_an_unusable_insolation_is_one_problem_under_its_own_key(value, message):
+    with pytest.raises(InputError, match=message) as error:
+        validate_settings({"insolation_kwh_per_m2_day": value}, Site)
+    assert [problem.key for problem in error.value.problems] == ["insolation_kwh_per_m2_day"]
+
+
+def test_only_sunshine_that_nobody_gave_is_marked_as_the_default():
+    sites = Site(latitude=4), Site(insolation_kwh_per_m2_day=5.5), Site(insolation_kwh_per_m2_day=MONSOON)
+    assert [synthetic_weather(site, 0).default_sunshine for site in sites] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude", "hours"),
+    [(-1.3, 36.8, 3), (27.7, 85.3, 5.75), (-33.9, 151.2, 10), (0, -30, -2)],
+)
+def test_standard_time_of_kenya_nepal_sydney_and_the_ocean(latitude, longitude, hours):
+    assert time_zone_hours(latitude, longitude) == hours
