@@ -38,7 +38,7 @@ def ramp_python() -> Path:
     return peer_python("ramp", "rampdemand==0.5.2", "numpy<2", "pandas<3")  # It reads workbooks with np.NaN.
 
 
-def village_workbook(appliances: dict = APPLIANCES, spread: float = 0.2) -> bytes:
+def village_workbook(appliances: dict = APPLIANCES, spread: float = 0.2, **columns: object) -> bytes:
     rows = []
     for name, (power_w, minutes, shortest, chance, windows) in appliances.items():
         row = dict.fromkeys(RAMP_COLUMNS, 0) | {
@@ -50,7 +50,7 @@ def village_workbook(appliances: dict = APPLIANCES, spread: float = 0.2) -> byte
         }  # fmt: skip
         for number, (start, end) in enumerate(windows, 1):
             row |= {f"window_{number}_start": start, f"window_{number}_end": end}
-        rows.append(list((row | (FRIDGE if name == "fridge" else {})).values()))
+        rows.append(list((row | (FRIDGE if name == "fridge" else {}) | columns).values()))
     return workbook_bytes({"Sheet1": [RAMP_COLUMNS, *rows]})
 
 

@@ -1,5 +1,6 @@
 """The load figures of docs/validation.md: python -m benchmarks.validate_load [BENIN_WORKBOOK]."""
 
+import re
 import sys
 from collections import Counter
 from dataclasses import replace
@@ -10,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.harness import run_peer
-from benchmarks.load import RAMP_SCRIPT, ramp_python, village_workbook
+from benchmarks.load import APPLIANCES, RAMP_SCRIPT, ramp_python, village_workbook
 from data_contracts.appliances.catalogue import read_catalogue
 from data_contracts.appliances.table import published_groups, read_appliances
 from data_contracts.load_settings import LoadRun, LoadSettings
@@ -79,7 +80,7 @@ def benin(workbook: Path) -> None:
 
 
 def ramp() -> None:
-    print("RAMP workbooks with one copy of each appliance, kWh a day")
+    print("RAMP workbooks, kWh a day")
     python = ramp_python()
     full = {"outside lamp": (10, 690, 30, 1, [(0, 360), (1110, 1440)])}
     with TemporaryDirectory() as folder:
@@ -90,18 +91,23 @@ def ramp() -> None:
             "benchmark": village_workbook(),
             "night_lamp_varying": village_workbook(full),
             "night_lamp_fixed": village_workbook(full, spread=0),
+            "six_lamps": village_workbook({"lamp": APPLIANCES["lamp"]}, number=6),
+            "two_of_everything": village_workbook(number=2),
+            "overlap": village_workbook({"saw": (1000, 500, 20, 1, [(420, 900), (600, 780)])}, spread=0),
+            "overlap_with_room": village_workbook({"saw": (1000, 300, 20, 1, [(420, 900), (600, 780)])}),
         }
         for name, content in own.items():
             (path := Path(folder) / f"{name}.xlsx").write_bytes(content)
             workbooks[path] = 30
         for path, days in workbooks.items():
             theirs = np.array(run_peer(python, RAMP_SCRIPT, path, days)["hourly_kw"])
-            load = Generator(
-                read_appliances(path, read_catalogue()), LoadSettings(), LoadRun(days=3650)
-            ).draw()
+            village = read_appliances(path, read_catalogue())
+            load = Generator(village, LoadSettings(), LoadRun(days=3650)).draw()
             ours = load.load_kw.reshape(-1, 24).mean(axis=0)
             energy = f"{ours.sum():.2f} against {theirs.sum():.2f} ({ours.sum() / theirs.sum() - 1:+.1%})"
             print(f"  {path.stem}: {energy}; shape error {shape_error(theirs, ours):.0%}")
+            if stated := re.findall(r"about [\d.,]+ in RAMP", " ".join(village.warnings)):
+                print(f"    The warning says {stated[-1]}")
 
 
 def main() -> None:

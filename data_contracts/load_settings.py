@@ -49,7 +49,7 @@ class LoadSettings(Settings):
     catalogue_file: str | None = Field(None, max_length=1000)
     """Your own appliance catalogue, as `example load` or `calibrate` writes it."""
     assume_lights: bool = True
-    """Give lights to customers whose answers name none: surveys often leave them out."""
+    """Give lights to customers who name none, and leave some on all night: surveys often miss both."""
     count_planned: bool = True
     """Count planned appliances, where the accepted package supports them."""
     day_to_day: float | None = Field(None, ge=0, le=1)

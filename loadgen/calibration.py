@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from math import ceil
 from pathlib import PurePath
 
@@ -62,11 +62,9 @@ def model_profiles(
 ) -> list[Profile]:
     """Realisations of the village's load on the measured days. In a small one, who owns a fridge matters."""
     run = _run_like(measured, seed)
-    generator, start = Generator(village, settings, run), datetime.combine(run.start, datetime.min.time())
+    generator = Generator(village, settings, run)
     draws = min(generator.realisations, max(MAX_VALUES * run.step_minutes // (run.days * 1440), 1))
-    return [
-        Profile("model", start, run.step_minutes, generator.draw(index).load_kw) for index in range(draws)
-    ]
+    return [generator.draw(index).to_profile() for index in range(draws)]
 
 
 def _typical(profiles: list[Profile]) -> Profile:

@@ -35,11 +35,14 @@ def community_load(
 ) -> CommunityLoad:
     """The load once everyone is connected and has what they plan.
 
-    `customers` are one community's rows of `Survey.customers`, in any order, and `groups` their wealth
-    groups from 0, the poorest. `key` names the community's random streams.
+    `customers` are one community's rows of `Survey.customers`, in any order, and `groups` label them
+    from 0; some groups may be empty. Where a catalogue gives ownership by wealth, as release 0.1's does, rows
+    with no answers take group 0 as the poorest and the last as the richest. `key` names the community's
+    random streams.
     """
     weights, groups = np.asarray(customers_per_row), np.asarray(groups)
-    village = survey_village(customers, weights, groups, group_count, settings, complete_catalogue(catalogue))
+    catalogue = complete_catalogue(catalogue, defaults=settings.defaults)
+    village = survey_village(customers, weights, groups, group_count, settings, catalogue)
     load = Generator(village, settings.settled(), LoadRun(by="group", realisations=1, seed=seed), key).draw()
     parts = dict(zip(load.parts, load.load_kw_by_part, strict=True))
     none = np.zeros(load.load_kw_by_part.shape[1])

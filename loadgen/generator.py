@@ -1,7 +1,7 @@
 """Draw a village's load."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from typing import Self
 
 import numpy as np
@@ -10,11 +10,12 @@ from data_contracts.appliances.model import Village
 from data_contracts.appliances.windows import DAY_MINUTES
 from data_contracts.errors import InputError, Problem
 from data_contracts.load_settings import LoadRun, LoadSettings
+from data_contracts.profiles import Profile
 from data_contracts.results import Floats
 from data_contracts.streams import random_stream
 from loadgen.kernel import DAYS_AFTER, DAYS_BEFORE, simulate
 from loadgen.owners import Owners
-from loadgen.usage import calendar_use, shared_response, shared_use, usage_records
+from loadgen.usage import calendar_use, most_use, shared_response, shared_use, usage_records
 
 MAX_VALUES = 30_000_000
 MAX_RUNS = 5_000_000_000  # A minute or two.
@@ -25,19 +26,43 @@ MAX_LIMITED_CUSTOMERS = 25_000
 
 @dataclass(frozen=True)
 class LoadSeries:
-    """One realisation: mean power in each step, as (parts, steps), from the first day's midnight."""
+    """One realisation of a village's load.
+
+    Attributes
+    ----------
+    parts
+        The names in the breakdown that was asked for, or "total" alone.
+    load_kw_by_part
+        Mean power in each step, as (parts, steps). `load_kw` is their sum.
+    peak_minute_kw
+        The highest minute of the total, whatever the step.
+    installed_kw
+        The rated power of all appliances.
+    warnings
+        What could not be simulated as it was given.
+    start, step_minutes
+        The steps begin at this day's midnight, in local time.
+    """
 
     parts: tuple[str, ...]
     load_kw_by_part: Floats
     peak_minute_kw: float
     installed_kw: float
     warnings: tuple[str, ...] = ()
+    start: date = LoadRun().start
+    step_minutes: int = 60
 
     @property
     def load_kw(self) -> Floats:
         return np.asarray(self.load_kw_by_part.sum(axis=0))
 
+    def to_profile(self) -> Profile:
+        """The total, in the form that meter readings have."""
+        midnight = datetime.combine(self.start, datetime.min.time())
+        return Profile("load", midnight, self.step_minutes, self.load_kw)
+
     def scaled(self, factor: float) -> Self:
+        """With every power times `factor`."""
         return replace(
             self,
             load_kw_by_part=self.load_kw_by_part * factor,
@@ -107,4 +132,13 @@ class Generator:
                 f"Connection limits stopped {refused.sum():,} simulated runs, whose energy is left out: "
                 f"{', '.join(names)}.",
             )
-        return LoadSeries(tuple(owners.parts), load_kw, peak_kw, drawn.installed_kw, warnings)
+        most = np.array([most_use(appliance) for appliance in owners.appliances])
+        if (full := self._use[DAYS_BEFORE:-DAYS_AFTER].max(axis=0) > most + 1e-9).any():
+            names = dict.fromkeys(owners.names[index] for index in np.flatnonzero(full))
+            warnings += (
+                "On some days, a factor on use asks for more than being on all the time. The rest is left "
+                f"out: {', '.join(names)}.",
+            )
+        return LoadSeries(
+            tuple(owners.parts), load_kw, peak_kw, drawn.installed_kw, warnings, run.start, run.step_minutes
+        )

@@ -69,11 +69,11 @@ def _adjusted(appliance: Appliance, steps: Steps) -> Appliance | None:
         return None
 
 
-class _Search:
-    """One appliance's place in the search, with the mean day of each place that it has tried."""
+class TrialDays:
+    """Mean days of variants of one appliance. `use` holds the calendar's daily factors on use."""
 
     def __init__(self, appliance: Appliance, units: float, use: Floats, spread: float, seed: int) -> None:
-        self._appliance, self._spread = appliance, spread
+        self._spread = spread
         self._calendar = np.resize(use, _CALENDAR_DAYS)
         self._shared = shared_use(spread, _CALENDAR_DAYS, random_stream(seed, "calibration", "days"))
         runs = expected_minutes(appliance) / np.mean(minute_ranges(appliance)[1])
@@ -83,11 +83,8 @@ class _Search:
         self._copies["key"] = random_stream(seed, "calibration").integers(2**64, size=copies, dtype=np.uint64)
         self._copies["units"], self._copies["customers"] = units, 1.0
         self._copies["connection"], self._copies["first_day"] = NO_LIMIT, -DAYS_BEFORE
-        self._tried: dict[Steps, Floats | None] = {}
-        self.steps: Steps = (0,) * (2 + 3 * len(appliance.open_windows()))
-        self.day_kw = self._simulated(appliance)
 
-    def _simulated(self, appliance: Appliance) -> Floats:
+    def mean_day_kw(self, appliance: Appliance) -> Floats:
         load_kw = np.zeros((1, 24 * _DAYS))
         usages, cycles = usage_records([appliance])
         use = self._calendar * (1 + (self._shared - 1) * shared_response(appliance, self._spread))
@@ -97,11 +94,21 @@ class _Search:
         simulate(self._copies.copy(), usages, cycles, use, np.empty(0), 60, load_kw, np.zeros(1, np.int64))
         return np.asarray(load_kw.reshape(_DAYS, 24).mean(axis=0) / len(self._copies))
 
+
+class _Search:
+    """One appliance's place in the search, with the mean day of each place that it has tried."""
+
+    def __init__(self, appliance: Appliance, units: float, use: Floats, spread: float, seed: int) -> None:
+        self._appliance, self._trials = appliance, TrialDays(appliance, units, use, spread, seed)
+        self._tried: dict[Steps, Floats | None] = {}
+        self.steps: Steps = (0,) * (2 + 3 * len(appliance.open_windows()))
+        self.day_kw = self._trials.mean_day_kw(appliance)
+
     def _day_kw(self, steps: Steps) -> Floats | None:
         hours = (0, *steps[1:])  # Power only scales the day.
         if hours not in self._tried:
             appliance = _adjusted(self._appliance, hours)
-            self._tried[hours] = None if appliance is None else self._simulated(appliance)
+            self._tried[hours] = None if appliance is None else self._trials.mean_day_kw(appliance)
         day_kw = self._tried[hours]
         return None if day_kw is None else day_kw * FACTOR_STEP ** steps[0]
 

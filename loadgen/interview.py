@@ -8,7 +8,7 @@ from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.results import Floats
 from loadgen.generator import LoadSeries, check_size
 from loadgen.owners import part_name
-from loadgen.usage import calendar_use, expected_minutes
+from loadgen.usage import calendar_use, expected_minutes, most_use
 
 
 def _stated_day_w(appliance: Appliance) -> Floats:
@@ -42,7 +42,7 @@ def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> Lo
     counts = np.array([[part.get(appliance, 0.0) for appliance in appliances] for part in units.values()])
     day_kw = np.array([_stated_day_w(appliance) for appliance in appliances]).reshape(-1, DAY_MINUTES) / 1000
     use = calendar_use(appliances, settings, run.start, run.days)
-    use = np.where([appliance.steady for appliance in appliances], np.minimum(use, 1), use)
+    use = np.minimum(use, [most_use(appliance) for appliance in appliances])
     step_kw = day_kw.reshape(-1, DAY_MINUTES // run.step_minutes, run.step_minutes).mean(axis=2)
     load_kw = np.array([((use * count) @ step_kw).ravel() for count in counts])
     peak_kw = float(((np.unique(use, axis=0) * counts.sum(axis=0)) @ day_kw).max())
@@ -51,4 +51,4 @@ def interview_load(village: Village, settings: LoadSettings, run: LoadRun) -> Lo
     limited = settings.connection_limit_w or settings.connection_limit_w_by_type
     if limited or not settings.growth.is_settled or any(c.connection_limit_w for c in village.classes):
         warnings = ("The interview-based profile ignores connection limits and growth.",)
-    return LoadSeries(tuple(units), load_kw, peak_kw, installed_kw, warnings)
+    return LoadSeries(tuple(units), load_kw, peak_kw, installed_kw, warnings, run.start, run.step_minutes)

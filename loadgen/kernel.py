@@ -28,7 +28,7 @@ USAGE = np.dtype(
         ("power_w", "f8"), ("standby_w", "f8"), ("least_share", "f8"), ("share_spread", "f8"),
         ("peak_share", "f8"), ("least_runs", "i8"), ("most_runs", "i8"), ("shortest", "i8"),
         ("longest", "i8"), ("least_minutes", "i8"), ("most_minutes", "i8"), ("shift", "i8"),
-        ("steady", "?"), ("all_day", "?"), ("cycled", "?"), ("windows", "i8"),
+        ("steady", "?"), ("all_day", "?"), ("cycled", "?"), ("windows", "i8"), ("chance", "f8"),
         ("window_start", "i8", MAX_WINDOWS), ("window_minutes", "i8", MAX_WINDOWS),
         ("window_bound", "f8", MAX_WINDOWS), ("cycle_at", "u1", SPAN_MINUTES + 1),
     ],
@@ -157,9 +157,12 @@ def _add(changes: Floats, copy: Any, start: int, end: int, unit_w: float) -> Non
 
 @step
 def _add_cycles(
-    changes: Floats, plan: Any, copy: Any, usage: Any, cycles: Any, start: int, end: int, power_w: float
-) -> None:
+    changes: Floats, plan: Any, copy: Any, usage: Any, cycles: Any, start: int, end: int, power_w: float,
+    duty: float,
+) -> None:  # fmt: skip
+    """`duty` is a factor on the part of each cycle that draws more. The period stays."""
     channel, level_mw, now = np.uint64(copy.channel), 0.0, start
+    owed = 0.5  # Parts of a minute carry over to the next cycle.
     if usage.steady:  # Else every fridge would start its compressor together.
         first = cycles[copy.usage, usage.cycle_at[start]]
         now -= _between(plan, 0, first.on_minutes + first.off_minutes - 1)
@@ -169,7 +172,14 @@ def _add_cycles(
         on_mw = _milliwatts(copy, max(power_w * cycle.on_share - usage.standby_w, 0.0))
         off_mw = _milliwatts(copy, max(power_w * cycle.off_share - usage.standby_w, 0.0))
         on_minutes, period = cycle.on_minutes, cycle.on_minutes + cycle.off_minutes
+        if cycle.on_share >= cycle.off_share:
+            mean_minutes = min(on_minutes * duty, period)
+        else:
+            mean_minutes = max(period - cycle.off_minutes * duty, 0)
         while now < end and usage.cycle_at[np.uint64(max(now, start))] == kind:
+            if duty != 1:
+                on_minutes = int(owed + mean_minutes)
+                owed += mean_minutes - on_minutes
             changes[channel, np.uint64(max(now, start))] += on_mw - level_mw
             changes[channel, np.uint64(min(max(now + on_minutes, start), end))] += off_mw - on_mw
             level_mw = off_mw
@@ -235,7 +245,8 @@ def _run_day(
             if limited and not _reserve(spare_w, copy.connection, start, end, extra_w * copy.units):
                 refused += 1
             elif usage.cycled:
-                _add_cycles(changes, plan, copy, usage, cycles, start, end, power_w)
+                duty = stretch / usage.chance if usage.steady else 1.0
+                _add_cycles(changes, plan, copy, usage, cycles, start, end, power_w, duty)
             else:
                 _add(changes, copy, start, end, extra_w)
     return refused
@@ -284,7 +295,11 @@ def _run_copies(
             _add(changes, copy, LEAD_MINUTES, LEAD_MINUTES + DAY_MINUTES, usage.standby_w)
         _start_stream(plan, copy.key, day + DAYS_BEFORE)
         # Less use than usual is a chance of none, and more is longer runs: no run falls under the shortest.
-        if _uniform(plan) < use[copy.usage]:
+        # A fridge stays on, and its duty cycle follows the factor instead.
+        chance = use[copy.usage]
+        if usage.steady and usage.cycled and chance > 0:
+            chance = usage.chance
+        if _uniform(plan) < chance:
             refused[copy.usage] += _run_day(changes, spare_w, plan, copy, usage, cycles, use[copy.usage])
 
 

@@ -7,6 +7,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.profiles import Profile
 from data_contracts.results import Floats, Result
 from data_contracts.settings import Settings
+from loadgen.generator import LoadSeries
 
 NIGHT_HOURS = slice(0, 5)
 _LONGEST_TIMED_MINUTES = 120
@@ -83,6 +84,16 @@ COMPARED = (
 )  # fmt: skip
 
 
+ProfileLike = Profile | LoadSeries | tuple[LoadSeries, ProfileMetrics]
+
+
+def _as_profile(load: ProfileLike) -> Profile:
+    one = load[0] if isinstance(load, tuple) and load else load
+    if not isinstance(one, Profile | LoadSeries):
+        raise TypeError(f"Give what read_profile or generate_load returns, not a {type(load).__name__}.")
+    return one.to_profile() if isinstance(one, LoadSeries) else one
+
+
 def shape_error(measured_kw: Floats, estimated_kw: Floats) -> float:
     return float(
         np.sqrt(np.mean((estimated_kw / estimated_kw.mean() - measured_kw / measured_kw.mean()) ** 2))
@@ -125,8 +136,32 @@ def _daily_kw(profile: Profile) -> Floats:
     return np.asarray((energy[whole] / minutes[whole]).mean(axis=1))
 
 
-def profile_metrics(profile: Profile, ratings: Ratings | None = None) -> ProfileMetrics:
-    ratings = ratings or Ratings()
+def profile_metrics(profile: ProfileLike, ratings: Ratings | None = None) -> ProfileMetrics:
+    """Describe a measured or generated load: its energy, peaks, mean day and variability.
+
+    Parameters
+    ----------
+    profile
+        Readings from `read_profile`, or what `generate_load` returns: the pair, or its load alone.
+    ratings
+        The generating capacity and the appliances' rated power, in kW, for the factors that need them.
+
+    Returns
+    -------
+    ProfileMetrics
+        Power in kW and energy in kWh a day. Gaps are left out. A figure that the profile cannot give is
+        None, and `reasons` says why.
+
+    Raises
+    ------
+    InputError
+        If the profile has no readings.
+
+    References
+    ----------
+    Hartvigsson and Ahlgren (2018), equations 4 to 6; Williams (2017), section 5.2.2.
+    """
+    profile, ratings = _as_profile(profile), ratings or Ratings()
     load_kw = profile.load_kw[np.isfinite(profile.load_kw)]
     if not load_kw.size:
         fix = "Give profiles that each cover whole steps of the other."
@@ -164,7 +199,33 @@ def profile_metrics(profile: Profile, ratings: Ratings | None = None) -> Profile
     )
 
 
-def compare_profiles(measured: Profile, estimated: Profile, ratings: Ratings | None = None) -> Comparison:
+def compare_profiles(
+    measured: ProfileLike, estimated: ProfileLike, ratings: Ratings | None = None
+) -> Comparison:
+    """Say how far an estimated load is from a measured one.
+
+    Both are taken at the longer of their steps, since a shorter step has higher peaks. They need not cover
+    the same dates.
+
+    Parameters
+    ----------
+    measured, estimated
+        Each from `read_profile`, or what `generate_load` returns: the pair, or its load alone.
+    ratings
+        The generating capacity and the appliances' rated power, in kW, which apply to both.
+
+    Returns
+    -------
+    Comparison
+        The metrics of each, their differences (estimated minus measured), and the shape error: the RMSE
+        between the two mean days, each divided by its own mean.
+
+    Raises
+    ------
+    InputError
+        If one profile covers no whole step of the other.
+    """
+    measured, estimated = _as_profile(measured), _as_profile(estimated)
     step = max(measured.step_minutes, estimated.step_minutes)
     first, second = (profile_metrics(profile.coarsened(step), ratings) for profile in (measured, estimated))
     warnings = [

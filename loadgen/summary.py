@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 
 import numpy as np
 
 from data_contracts.appliances.model import Village
 from data_contracts.load_settings import Breakdown, LoadRun, LoadSettings
-from data_contracts.profiles import Profile
 from data_contracts.results import Estimate, Floats, Progress, Result, no_progress
 from loadgen.generator import Generator, LoadSeries
 from loadgen.interview import interview_load
@@ -109,7 +108,49 @@ def generate_load(
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> tuple[LoadSeries, LoadSummary]:
-    """The profile, times `scale`, and its summary. The number of threads changes nothing in them."""
+    """Generate a village's load from its appliances, minute by minute.
+
+    Parameters
+    ----------
+    village
+        The customers and their appliances, as `read_appliances` gives them.
+    settings
+        Connection limits, market days, seasons and growth: a project's `load`.
+    run
+        The days, step, breakdown, method, number of realisations and seed.
+    key
+        Names the random streams, so that two villages with one seed draw different numbers.
+    scale
+        A factor on all power, applied after connection limits.
+    capacity_kw
+        The generating capacity, for the capacity factor.
+    threads
+        How many realisations are drawn at once. It changes no result.
+    progress
+        Called with a label, the realisations done and their total.
+
+    Returns
+    -------
+    load : LoadSeries
+        The first realisation. Its `load_kw` is the mean power in each step, from midnight of `run.start`.
+    summary : LoadSummary
+        Its metrics, parts and warnings, with bands from all the realisations.
+
+    Raises
+    ------
+    InputError
+        If the run is too large, or standby power alone passes a connection limit.
+
+    Examples
+    --------
+    >>> from data_contracts import Source, read_appliances, read_catalogue
+    >>> from data_contracts.load_settings import LoadRun, LoadSettings
+    >>> table = Source("shops.csv", b"customers,appliance\\n10,fridge")
+    >>> village = read_appliances(table, read_catalogue())
+    >>> load, summary = generate_load(village, LoadSettings(), LoadRun(days=7))
+    >>> round(summary.kwh_per_day, 1)
+    9.6
+    """
     if run.method == "interview":
         load, bands = interview_load(village, settings, run).scaled(scale), None
     else:
@@ -123,8 +164,7 @@ def generate_load(
             pool.shutdown(cancel_futures=True)
 
     total_kw = load.load_kw
-    profile = Profile("load", datetime.combine(run.start, datetime.min.time()), run.step_minutes, total_kw)
-    figures = dict(profile_metrics(profile, Ratings(capacity_kw=capacity_kw)))
+    figures = dict(profile_metrics(load, Ratings(capacity_kw=capacity_kw)))
     if load.installed_kw:  # Equation 6 is about the highest minute, which the profile may not show.
         figures["coincidence_factor"] = load.peak_minute_kw / load.installed_kw
         del figures["reasons"]["coincidence_factor"]

@@ -47,6 +47,7 @@ def _records(appliance: Appliance) -> tuple[Records, Records]:
         "all_day": all_day,
         "cycled": bool(appliance.cycles),
         "windows": len(windows),
+        "chance": appliance.chance_of_use,
     }
     for field, value in values.items():
         usage[field] = value
@@ -86,6 +87,18 @@ def calendar_use(appliances: Sequence[Appliance], settings: LoadSettings, start:
             factor *= np.take(settings.use_by_month, month)
         use[:, index] = factor
     return use
+
+
+def most_use(appliance: Appliance) -> float:
+    """The factor on use at which a steady appliance is on, at full duty, all through its windows."""
+    if not appliance.steady:
+        return np.inf
+    most = [
+        (cycle.on_minutes + cycle.off_minutes)
+        / max(cycle.on_minutes if cycle.on_share >= cycle.off_share else cycle.off_minutes, 1)
+        for cycle in appliance.cycles
+    ]
+    return min(most) * appliance.chance_of_use if most else 1.0
 
 
 def shared_use(spread: float, days: int, rng: np.random.Generator) -> Floats:

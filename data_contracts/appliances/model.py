@@ -94,7 +94,7 @@ class Appliance(Settings):
     use_by_weekday: Annotated[tuple[Factor, ...], Field(min_length=7, max_length=7)] | None = None
     """Factors on use, from Monday to Sunday."""
     use_by_month: MonthFactors | None = None
-    """Factors on use, from January to December."""
+    """Factors on use, from January to December. For a fridge, on the working part of its cycle."""
     use_on_market_day: Factor = 1.0
     """A factor on use on the project's market days."""
     quantity: int = Field(1, ge=1, le=MAX_QUANTITY)

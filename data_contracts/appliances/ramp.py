@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from statistics import fmean
 from typing import Any
@@ -15,10 +15,11 @@ from data_contracts.appliances.model import (
     MAX_POWER_W,
     MAX_QUANTITY,
     MAX_SHIFT_MINUTES,
+    Appliance,
     Holding,
     Village,
 )
-from data_contracts.appliances.ramp_minutes import mean_minutes
+from data_contracts.appliances.ramp_energy import Energies, copies_share, mean_minutes, minutes_on, wh_per_day
 from data_contracts.appliances.rows import Groups, checked_appliance
 from data_contracts.appliances.windows import DAY_MINUTES, Window, join_windows
 from data_contracts.results import Floats
@@ -49,9 +50,11 @@ _DIFFERENCES = {
     "preference": "user_preference is not modelled as one choice; each option runs on its share of days",
     "cycle_spread": "r_c1 to r_c3 are not modelled; duty cycles keep their stated lengths",
     "window_edges": "random_var_w moves whole windows, not each edge; use is cut by what RAMP loses",
-    "copies": "With fixed = no, each copy runs for func_time; RAMP switches on fewer, so uses less",
-    "full": "Use that fills its windows is on all through them; RAMP leaves gaps, so uses less",
+    "overlap": "Windows that overlap are joined, and use is capped at what they hold",
+    "copies": "With fixed = no, each copy runs for func_time, where RAMP switches on only some",
+    "full": "Use that fills its windows is on all through them, where RAMP leaves gaps",
 }
+_CHANGE_ENERGY = ("overlap", "copies", "full")
 
 Row = Mapping[str, float]
 
@@ -74,6 +77,7 @@ def ramp_village(table: Table) -> Village:
     users, names = (table.cells[table.find(name)].replace("", "unnamed").tolist() for name in _REQUIRED[:2])
     groups = Groups(table, table.find("num_users"))
     differing: dict[str, dict[str, None]] = defaultdict(dict)
+    energies: dict[str, Energies] = defaultdict(Energies)
     for index, number in enumerate(table.cells.index.tolist()):
         row, name = {key: float(values[index]) for key, values in columns.items()}, names[index]
         if number in table.bad_rows:
@@ -81,16 +85,41 @@ def ramp_village(table: Table) -> Village:
         groups.describe(users[index], number, customers=row["num_users"])
         if not row["number"] or not (row["func_time"] or row["flat"]):
             continue
-        for difference in _differences(row):
-            differing[difference][name] = None
         if appliance := checked_appliance(table, number, name, _values(row)):
             groups.hold(users[index], Holding(name, name, appliance, row["number"]))
+            differences = _differences(row)
+            for difference in differences:
+                differing[difference][name] = None
+            for part in ("workbook", *differences):
+                energies[part] += _energies(row, appliance, differences)
+    table.warnings += _warnings(differing, energies)
+    return groups.village()
+
+
+def _warnings(differing: Mapping[str, Mapping[str, None]], energies: Mapping[str, Energies]) -> list[str]:
+    warnings = []
     for difference, concerned in differing.items():
         more = f" and {len(concerned) - _NAMES_SHOWN} more" if len(concerned) > _NAMES_SHOWN else ""
-        table.warnings.append(
-            f"{_DIFFERENCES[difference]}: {', '.join(list(concerned)[:_NAMES_SHOWN])}{more}."
-        )
-    return groups.village()
+        text = f"{_DIFFERENCES[difference]}: {', '.join(list(concerned)[:_NAMES_SHOWN])}{more}."
+        if difference in _CHANGE_ENERGY:
+            text += f" Those rows give {energies[difference]}."
+        else:
+            text += " This moves the energy little: under 4% in RAMP's own examples."
+        warnings.append(text)
+    if any(energies[one] != energies["workbook"] for one in differing.keys() & _CHANGE_ENERGY):
+        warnings.append(f"The whole workbook gives {energies['workbook']}.")
+    return warnings
+
+
+def _energies(row: Row, appliance: Appliance, differences: list[str]) -> Energies:
+    ours_kwh = row["num_users"] * row["number"] * wh_per_day(appliance) / 1000
+    share = copies_share(row["number"]) if "copies" in differences else 1.0
+    if {"full", "overlap"} & set(differences) and not row["flat"]:
+        windows, shortest = tuple(_stated_windows(row)), max(round(row["func_cycle"]), 1)
+        placed = mean_minutes(windows, row["random_var_w"], row["func_time"], shortest)
+        ours = fmean(appliance.minutes_per_day or [_minutes(appliance.open_windows())])
+        share *= minutes_on(windows, placed) / ours
+    return Energies(ours_kwh, ours_kwh * share)
 
 
 def _columns(table: Table) -> dict[str, Floats]:
@@ -134,7 +163,8 @@ def _differences(row: Row) -> list[str]:
         "preference": row["pref_index"] and row["user_preference"] > 1,
         "cycle_spread": row["fixed_cycle"] and any(row[f"r_c{cycle}"] for cycle in _CYCLES),
         "window_edges": row["random_var_w"],
-        "full": _always_on(row) and not row["flat"] and not row["fixed_cycle"],
+        "overlap": _overlaps(row),
+        "full": _always_on(row) and not (row["flat"] or row["fixed_cycle"] or _overlaps(row)),
         "copies": row["number"] > 1 and not row["fixed"] and not row["flat"],
     }
     return [difference for difference, applies in found.items() if applies]
@@ -143,6 +173,19 @@ def _differences(row: Row) -> list[str]:
 def _windows(row: Row, *spans: str) -> list[Window]:
     edges = [(round(row[f"{span}_start"]), round(row[f"{span}_end"])) for span in spans]
     return [Window(start, end - start) for start, end in edges if end > start]
+
+
+def _stated_windows(row: Row) -> list[Window]:
+    return _windows(row, *_SPANS[: max(int(row["num_windows"]), 1)])
+
+
+def _overlaps(row: Row) -> bool:
+    windows = _stated_windows(row)
+    return bool(windows) and _minutes(join_windows(windows)) < _minutes(windows)
+
+
+def _minutes(windows: Sequence[Window]) -> int:
+    return sum(window.minutes for window in windows)
 
 
 def _cycles(row: Row, power_w: float) -> list[dict[str, Any]]:
@@ -165,7 +208,7 @@ def _cycles(row: Row, power_w: float) -> list[dict[str, Any]]:
 
 def _always_on(row: Row) -> bool:
     """Whether the row states use all through windows that never move."""
-    room = sum(window.minutes for window in _windows(row, *_SPANS[:3]))
+    room = _minutes(_windows(row, *_SPANS[:3]))
     return not row["random_var_w"] and (bool(row["flat"]) or row["func_time"] == room)
 
 
@@ -173,9 +216,9 @@ def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> di
     lengths = [window.minutes for window in join_windows(windows)]
     shortest = min(lengths) if row["flat"] else max(round(row["func_cycle"]), 1)
     if not row["flat"] and (
-        row["func_time"] > sum(lengths) or shortest > min(row["func_time"], max(lengths))
+        row["func_time"] > _minutes(windows) or shortest > min(row["func_time"], max(lengths))
     ):
-        # The appliance's own checks say what is wrong.
+        # RAMP refuses these too. The appliance's own checks say what is wrong.
         return {"minutes_per_day": round(row["func_time"]), "run_minutes": (shortest, DAY_MINUTES)}
     room = sum(length for length in lengths if length >= shortest)
     wanted = None if row["flat"] else row["func_time"]
@@ -195,7 +238,7 @@ def _timing(row: Row, windows: list[Window], cycles: list[dict[str, Any]]) -> di
 
 
 def _values(row: Row) -> dict[str, Any]:
-    windows = _windows(row, *_SPANS[: max(int(row["num_windows"]), 1)])
+    windows = _stated_windows(row)
     cycle_w = [row[f"p_{part}"] for part in _PARTS[: 2 * int(row["fixed_cycle"])]]
     power_w = max([row["power"], *cycle_w])
     cycles = _cycles(row, power_w) if power_w and not row["flat"] else []

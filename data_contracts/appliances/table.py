@@ -56,7 +56,28 @@ def published_groups() -> Source:
 
 
 def read_appliances(source: SourceLike, catalogue: Catalogue, sheet: str | None = None) -> Village:
-    """Read our appliance table, or a RAMP workbook."""
+    """Read a table of customers and their appliances, or a RAMP 0.5 workbook.
+
+    Parameters
+    ----------
+    source
+        A CSV file or workbook with a row for each group and appliance.
+    catalogue
+        From `read_catalogue`. It fills the blanks of rows that give no power or no windows.
+    sheet
+        The sheet of a workbook.
+
+    Returns
+    -------
+    Village
+        What `generate_load` takes. Its `warnings` name what is not modelled, and for a RAMP workbook any
+        difference from RAMP's energy.
+
+    Raises
+    ------
+    InputError
+        With the row of every fault.
+    """
     source = open_source(source)
     table = read_table(source, sheet=sheet, known=(*COLUMNS, *RAMP_COLUMNS))
     refuse_long(table)

@@ -110,7 +110,7 @@ def survey_villages(
         raise InputError(Problem(message, "Choose a community.", file=survey.name))
     wealth = groups or fit_groups(survey, project.ranking.wealth_groups, seed)
     group_of, per_row = wealth.assign(survey), survey.customers_per_row()
-    catalogue = complete_catalogue(catalogue)
+    catalogue = complete_catalogue(catalogue, defaults=project.load.defaults)
     return {
         name: survey_village(
             survey.customers.iloc[rows], per_row[rows], group_of[rows], wealth.k, project.load, catalogue

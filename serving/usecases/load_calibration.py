@@ -55,7 +55,7 @@ def calibrate_load(
     progress: Progress = no_progress,
 ) -> CalibrationReport:
     """Without a `village`, each of the profile's meters is taken to be a typical home."""
-    catalogue, assumed = complete_catalogue(catalogue), []
+    catalogue, assumed = complete_catalogue(catalogue, defaults=settings.defaults), []
     if village is None:
         if measured.meters == 1:
             fix = "Give their number, a survey or an appliance table (--customers, --survey or --appliances)."

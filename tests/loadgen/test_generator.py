@@ -244,6 +244,35 @@ def test_fridges_cycle_out_of_step_and_follow_the_clock():
     assert day_w[650:1070] == pytest.approx(75, abs=3)
 
 
+@pytest.mark.parametrize("method", ["stochastic", "interview"])
+@pytest.mark.parametrize(
+    "cycle",
+    [
+        {"on_minutes": 9, "off_minutes": 21},
+        {"on_minutes": 21, "off_minutes": 9, "on_share": 0, "off_share": 1},
+    ],
+)
+def test_a_months_factor_scales_a_fridges_duty_on_every_day(cycle, method):
+    fridge = village({"power_w": 200, "cycles": [cycle], "use_by_month": [0.5, 1.3, 0] + [5] * 9})
+    load, summary = generate_load(fridge, LoadSettings(), LoadRun(days=100, method=method, realisations=1))
+    expected_kwh = np.repeat([1.44 * 0.5, 1.44 * 1.3, 0, 4.8], [31, 28, 31, 10])
+    assert load.load_kw.reshape(-1, 24).sum(axis=1) == pytest.approx(expected_kwh, rel=0.01)
+    assert summary.peak_minute_kw <= 0.2 + 1e-9
+
+
+def test_a_fridges_chance_of_use_still_switches_it_off_for_whole_days():
+    fridge = {"power_w": 60, "cycles": [{"on_minutes": 10, "off_minutes": 30}], "chance_of_use": 0.5}
+    daily_wh = minute_w(village(fridge | {"use_by_month": [2] * 12})).sum(axis=1) / 60
+    assert set(daily_wh.round()) == {0, 720}
+    assert daily_wh.mean() == pytest.approx(360, rel=0.15)
+
+
+def test_a_factor_beyond_being_always_on_is_named():
+    lamp = {"name": "lamp", "power_w": 5, "use_by_month": [1, 1.2] + [1] * 10}
+    assert not draw(village(lamp), days=31).warnings
+    assert "lamp" in draw(village(lamp), days=32).warnings[0]
+
+
 def test_a_mill_runs_in_bursts_near_hartvigsson_table_6():
     load_w = minute_w(village(read_catalogue().appliances["mill"]))
     working = load_w[load_w.any(axis=1)]

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.profiles import Profile
 from loadgen.interview import interview_load
 from loadgen.metrics import Ratings, compare_profiles, profile_metrics
+from loadgen.summary import generate_load
 from tests.loadgen.villages import village
 
 DAY_KW = np.r_[np.full(6, 1.0), np.full(12, 2.0), np.full(6, 5.0)]  # 60 kWh.
@@ -95,5 +96,21 @@ def test_interview_profile_follows_equations_1_to_3():
     assert tv == pytest.approx(np.r_[np.zeros(16), np.full(6, 200 * 0.81 * 0.088), 0, 0])
     iron = day_kw({"power_w": 1000, "windows": "07:00-10:00", "minutes_per_day": 30})
     assert iron == pytest.approx(np.r_[np.zeros(7), np.full(3, 1 / 6), np.zeros(14)])
-    mill = day_kw(read_catalogue().appliances["mill"])  # Table 2: 12.7 kW for 3:45 of 10 hours.
+    # Table 2: 12.7 kW for 3:45 of 10 hours.
+    mill = day_kw(read_catalogue().appliances["mill"].changed(windows="07:45-17:45"))
     assert (mill[12], mill.sum()) == pytest.approx((12.7 * 0.375, 12.7 * 3.75))
+
+
+def test_a_generated_load_is_measured_and_compared_as_it_comes():
+    lamp = village({"power_w": 1000, "windows": "18:00-18:30"})
+    generated = generate_load(lamp, LoadSettings(), LoadRun(days=3, step_minutes=15, start=date(2030, 5, 1)))
+    for given in (generated, generated[0]):
+        metrics = profile_metrics(given)
+        assert (metrics.days, metrics.peak_kw, metrics.mean_day_kw[18]) == pytest.approx((3, 1, 0.5))
+        compared = compare_profiles(profile(np.eye(24)[18]), given)
+        assert (compared.shape_error, compared.differences["kwh_per_day"].relative) == pytest.approx(
+            (0, -0.5)
+        )
+    assert generated[0].to_profile().start == datetime(2030, 5, 1)
+    with pytest.raises(TypeError, match="generate_load"):
+        profile_metrics(generated[1])

@@ -41,11 +41,18 @@ def test_a_survey_follows_the_demand_basis_and_shows_both_energies(cli, folder):
     (folder / "project.toml").write_text('demand_basis = "appliances"')
     south = cli("load", "survey.csv", "--project", "project.toml", "--community", "South", *QUICK).json
     assert south["kwh_per_day"] == pytest.approx(south["appliance_kwh_per_day"])
-    assert south["kwh_per_day"] == pytest.approx(5 * (0.96 + 0.02), rel=0.01)  # Fridges and lamps.
+    assert south["kwh_per_day"] == pytest.approx(5 * (0.96 + 0.035), rel=0.01)  # Fridges and lamps.
     assert south["forecast_kwh_per_day"] == pytest.approx(forecast["South"])
     # Added up, each community is still scaled to its own forecast.
     fridge = next(part for part in report["parts"] if part["name"] == "fridge")
-    assert fridge["kwh_per_day"] == pytest.approx(forecast["South"] * 0.96 / 0.98, rel=0.03)
+    assert fridge["kwh_per_day"] == pytest.approx(forecast["South"] * 0.96 / 0.995, rel=0.03)
+
+
+def test_an_unknown_appliance_warns_and_stops_nothing(cli, folder):
+    (folder / "survey.csv").write_text(SURVEY + "South,tv;chaff cutter\n")
+    run = cli("load", "survey.csv", "--days", 2, "--by", "appliance", *QUICK)
+    assert "other" in [part["name"] for part in run.json["parts"]]
+    assert "1 of 16 customers name appliances that the catalogue does not know (chaff_cutter)" in run.err
 
 
 def test_a_project_names_its_catalogue_relative_to_itself(cli, folder):

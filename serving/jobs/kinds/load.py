@@ -84,12 +84,11 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
             exports["homer"] = homer_file(load)
         return JobOutcome(load.report.model_dump_json(), pack_exports(exports))
 
-    def _catalogue(self, store: Store) -> Catalogue | None:
-        return (
-            read_catalogue(stored_file(store, self.catalogue_id, "catalogue")) if self.catalogue_id else None
-        )
+    def _catalogue(self, store: Store) -> Catalogue:
+        own = stored_file(store, self.catalogue_id, "catalogue") if self.catalogue_id else None
+        return read_catalogue(own, defaults=self.project.load.defaults)
 
-    def _village(self, store: Store, catalogue: Catalogue | None) -> Village:
+    def _village(self, store: Store, catalogue: Catalogue) -> Village:
         if self.appliances_id is None:
             return counted_village(self.customers or {}, catalogue)
         return table_village(stored_file(store, self.appliances_id, "appliances"), catalogue)

@@ -1,6 +1,8 @@
+import re
+
 import pytest
 
-from benchmarks.load import village_workbook
+from benchmarks.load import APPLIANCES, village_workbook
 from data_contracts.appliances.catalogue import catalogue_toml, read_catalogue
 from data_contracts.appliances.table import read_appliances
 from data_contracts.appliances.windows import join_windows, parse_window
@@ -75,7 +77,7 @@ def test_an_own_entry_replaces_the_built_in_one_and_the_rest_stay():
         ("[appliances.tv]\npower_w = 1\nruns_per_day = [3, 1]\nrun_minutes = 5", "least first"),
         ("[customers.home.ownership]\nfrige = 1", "Did you mean fridge"),
         ("[customers.shops]", "Did you mean shop"),
-        ("format_version = 2", "newer"),
+        ("format_version = 3", "newer"),
     ],
 )
 def test_catalogue_faults(text, message):
@@ -143,6 +145,29 @@ def test_ramp_0_5_2s_own_energy_within_5_percent(appliances, ramp_kwh):
     workbook = village_workbook(appliances) if appliances else village_workbook()
     village = read_appliances(Source("ramp.xlsx", workbook), read_catalogue())
     assert wh_per_customer(village) / 10 == pytest.approx(ramp_kwh, rel=0.05)
+
+
+OVERLAP = {"saw": (1000, 500, 20, 1, [(420, 900), (600, 780)])}
+
+
+@pytest.mark.parametrize(
+    ("appliances", "options", "stated_kwh", "ramp_kwh", "reason"),
+    [
+        ({"lamp": APPLIANCES["lamp"]}, {"number": 6}, 16.8, 9.73, "fixed = no"),
+        (OVERLAP, {"spread": 0}, 800, 661.7, "overlap"),
+        ({"saw": (1000, 300, *OVERLAP["saw"][2:])}, {}, 500, 452.4, "overlap"),
+    ],
+)
+def test_a_difference_from_ramp_is_stated_with_its_size(appliances, options, stated_kwh, ramp_kwh, reason):
+    """RAMP's figures come from benchmarks/validate_load.py."""
+    village = read_appliances(Source("ramp.xlsx", village_workbook(appliances, **options)), read_catalogue())
+    text = " ".join(village.warnings)
+    ours, theirs = map(
+        float, re.findall(r"give ([\d.]+) kWh a day here, and about ([\d.]+) in RAMP", text)[0]
+    )
+    assert reason in text
+    assert [ours, wh_per_customer(village, days=30) / 10] == pytest.approx([stated_kwh] * 2, rel=0.02)
+    assert theirs == pytest.approx(ramp_kwh, rel=0.1)
 
 
 def test_ramps_two_windows_around_midnight_are_one():
