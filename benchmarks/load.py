@@ -1,7 +1,10 @@
 """Load generation against RAMP: the same workbook, a year at one minute, one core each."""
 
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from benchmarks.harness import best_seconds, describe_machine, peer_python, run_peer
 from data_contracts.appliances.catalogue import read_catalogue
@@ -9,7 +12,9 @@ from data_contracts.appliances.ramp import RAMP_COLUMNS
 from data_contracts.appliances.table import published_groups, read_appliances
 from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.tables.writing import workbook_bytes
+from loadgen.community import community_load
 from loadgen.generator import Generator
+from tools.measured_days import short_survey
 
 HOUSEHOLDS, DAYS, TARGET = 100, 365, 300
 RAMP_DAYS = 56  # It draws each day by itself, so eight weeks give its rate.
@@ -85,6 +90,18 @@ def main() -> None:
     ):
         seconds = best_seconds(lambda settings=settings: Generator(groups, settings, run).draw())
         print(f"The published groups, {label}: {groups.customers * DAYS / seconds:,.0f} household-days/s")
+    community_year()
+
+
+def community_year() -> None:
+    rows = short_survey().customers
+    weights, groups = rows["weight"].to_numpy(), np.arange(len(rows))
+    for defaults in ("measured", "0.1"):
+        settings = LoadSettings(defaults=defaults)
+        year = partial(community_load, rows, weights, groups, len(rows), settings, seed=0, key="")
+        print(
+            f"A ranking's year for 100 customers, {defaults} defaults: {1000 * best_seconds(year, 20):.1f} ms"
+        )
 
 
 if __name__ == "__main__":

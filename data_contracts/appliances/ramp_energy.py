@@ -10,6 +10,7 @@ from random import Random
 from statistics import fmean
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_contracts.appliances.model import Appliance
 from data_contracts.appliances.windows import DAY_MINUTES, Window, parse_window
@@ -65,9 +66,10 @@ def copies_share(copies: float) -> float:
     return ((copies + 1) / (2 * copies) + copies / (2 * copies - 1)) / 2
 
 
-def _is_open(windows: tuple[str, ...]) -> np.ndarray:
+def _is_open(windows: tuple[str, ...]) -> NDArray[np.bool_]:
     minute = np.arange(DAY_MINUTES)
-    return np.any([(minute - one.start) % DAY_MINUTES < one.minutes for one in map(parse_window, windows)], 0)
+    each = [(minute - one.start) % DAY_MINUTES < one.minutes for one in map(parse_window, windows)]
+    return np.asarray(np.any(each, axis=0))
 
 
 def wh_per_day(appliance: Appliance) -> float:
