@@ -1,13 +1,8 @@
 #!/usr/bin/env bash
 # Install the lowest version of each dependency that pyproject.toml allows, and use the product on them.
 set -euo pipefail
-root=$(cd "$(dirname "$0")/.." && pwd)
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
+source "$(dirname "$0")/scratch.sh"
 
-uv=("$root/.venv/bin/uv" --quiet)
-"${uv[@]}" venv --python "$root/.venv/bin/python" venv
 "${uv[@]}" pip install --python venv/bin/python --resolution lowest-direct --only-binary :all: \
     --all-extras --requirement "$root/pyproject.toml"
 "${uv[@]}" pip install --python venv/bin/python --no-deps "$root"

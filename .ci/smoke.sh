@@ -1,4 +1,4 @@
-# Sourced in $scratch, whose venv holds the product: trains, ranks and serves, with an empty home.
+# Sourced after scratch.sh, once venv holds the product: trains, ranks and serves, with an empty home.
 
 export HOME=$scratch/hôme PATH=$scratch/venv/bin:$PATH
 unset SURVEYLOAD_HOME PYTHONPATH
@@ -10,7 +10,6 @@ for name in renewvia nepal rwanda form load; do surveyload example "$name" "$nam
 
 exec 3< <(exec surveyload serve --port 0 --json 2>serve.log)
 server=$!
-trap 'kill "$server" 2>/dev/null || true; rm -rf "$scratch"' EXIT
 read -r -t 120 announced <&3
 python - "$announced" <<'PYTHON'
 import json, re, sys, urllib.request

@@ -46,7 +46,9 @@ class UploadMemory:
             received_bytes += len(message.get("body", b""))
             self._check_size(received_bytes, has_files)
             now_bytes = max(0, received_bytes - _UNCOUNTED_BYTES) * (1 if has_files else PARSED_JSON_FACTOR)
-            self._take(now_bytes - counted_bytes)
+            # Its share is given up first: if it is refused, the others can have the room at once.
+            self._arrived_bytes, counted_bytes = self._arrived_bytes - counted_bytes, 0
+            self._take(now_bytes)
             counted_bytes, has_ended = now_bytes, not message.get("more_body")
             # The turn is taken once the body is here, so that a slow link holds up nobody else.
             if has_ended and reads_a_file and message["type"] == "http.request":
@@ -76,14 +78,14 @@ class UploadMemory:
                 "or remove unused columns; --max-upload-mb and --upload-memory-mb set the limit for files.",
             )
 
-    def _take(self, more_bytes: int) -> None:
-        if self._arrived_bytes + more_bytes > self._config.arriving_bytes:
+    def _take(self, share_bytes: int) -> None:
+        if self._arrived_bytes + share_bytes > self._config.arriving_bytes:
             detail = (
                 f"Other uploads fill the {self._config.arriving_bytes / 1e6:g} MB that this server keeps "
                 "for those that are arriving. Try again shortly."
             )
             raise HTTPException(429, detail, {"Retry-After": str(RETRY_AFTER_S)})
-        self._arrived_bytes += more_bytes
+        self._arrived_bytes += share_bytes
 
 
 async def _unless_stalled(receive: Receive) -> Message:

@@ -12,7 +12,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError
 
-from data_contracts.errors import InputError, Problem
+from data_contracts.errors import DiskFullError, InputError, Problem, is_disk_full
 from data_contracts.private_files import close_to_others, make_private_folder
 
 _DRIVERS = {"postgres": "postgresql+pg8000", "postgresql": "postgresql+pg8000"}
@@ -87,6 +87,9 @@ def migrate(engine: Engine) -> None:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")  # Python's driver would commit each CREATE.
             _upgrade(connection, place)
     except (DBAPIError, OSError) as error:
+        if is_disk_full(error):
+            problem = Problem("The database's disk is full", "Make room on it, and start again.", file=place)
+            raise DiskFullError(problem) from error
         reason = error.orig if isinstance(error, DBAPIError) else error
         fix = "Check --database and --workspace, and that the database is running."
         raise InputError(Problem(f"The database cannot be opened: {reason}", fix, file=place)) from error

@@ -24,6 +24,7 @@ from serving.http.problems import RefusedError
 from serving.http.results import download
 from serving.storage import erasure
 from tests.serving.http.test_durability import ROWS
+from tests.serving.http.test_guards import BOUNDARY, FILE_PART
 from tests.serving.server import Server, problem
 from tests.serving.services import wait_for
 
@@ -191,6 +192,24 @@ def test_a_small_file_that_would_take_much_memory_is_refused_by_every_route(tmp_
         assert (answer.status_code, "limit of 25 MB of memory" in answer.text) == (422, True), path
 
 
+def test_of_uploads_that_arrive_side_by_side_only_the_excess_is_refused(tmp_path):
+    app = create_app(Config(tmp_path, upload_memory_bytes=40_000_000))
+
+    async def body():
+        yield FILE_PART + b"\x00"
+        for _ in range(40):
+            await asyncio.sleep(0)
+            yield b"\x00" * 100_000
+        yield b"\r\n--b--\r\n"
+
+    async def main():
+        client = httpx2.AsyncClient(transport=httpx2.ASGITransport(app), base_url="http://localhost")
+        posts = (client.post("/v1/models", content=body(), headers=BOUNDARY) for _ in range(6))
+        return sorted(answer.status_code for answer in await asyncio.gather(*posts))
+
+    assert asyncio.run(main()) == [422] * 2 + [429] * 4  # Two of 4 MB fit in 10, and prove to be no model.
+
+
 def test_uploads_share_one_allowance_and_are_read_in_turn(tmp_path, monkeypatch):
     """Of 40 MB, 10 are for uploads that are arriving: two of 4 MB fit, and a third does not."""
     app, reading = create_app(Config(tmp_path, upload_memory_bytes=40_000_000)), []
@@ -208,16 +227,13 @@ def test_uploads_share_one_allowance_and_are_read_in_turn(tmp_path, monkeypatch)
         arrived, finish = asyncio.Semaphore(0), asyncio.Event()
 
         async def body():
-            yield (
-                b'--b\r\nContent-Disposition: form-data; name="file"; filename="s"\r\n\r\n' + b"x" * 4_000_000
-            )
+            yield FILE_PART + b"x" * 4_000_000
             arrived.release()
             await finish.wait()
             yield b"\r\n--b--\r\n"
 
         def post():
-            headers = {"Content-Type": "multipart/form-data; boundary=b"}
-            return asyncio.create_task(client.post("/v1/mappings", content=body(), headers=headers))
+            return asyncio.create_task(client.post("/v1/mappings", content=body(), headers=BOUNDARY))
 
         slow = [post(), post()]
         for _ in slow:
