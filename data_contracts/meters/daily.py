@@ -91,7 +91,7 @@ def join_meters(survey: Survey, readings: MeterReadings, *, days: int = 30, skip
         survey,
         customers=survey.customers.assign(**{column: joined[column].to_numpy() for column in USE_COLUMNS}),
         digest=hashlib.sha256(f"{survey.digest} {readings.digest} {days} {skip_days}".encode()).hexdigest(),
-        warnings=(*survey.warnings, *readings.warnings, *warnings),
+        warnings=(*survey.warnings, *readings.warnings, *filter(None, [readings.summary]), *warnings),
     )
 
 

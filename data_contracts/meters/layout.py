@@ -1,36 +1,30 @@
 """Finding the times, customers, readings and unit in a long or a wide meter table."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from data_contracts.meters.model import HOUR_S, UNITS, MeterSettings, MeterUnit
+from data_contracts.errors import suggest
+from data_contracts.meters.choice import load_columns, named_columns, reading_column, unit_for
+from data_contracts.meters.labels import (
+    TIME_HEADERS,
+    TIME_WORDS,
+    label_of,
+    says_register,
+    unit_in,
+    without_unit,
+    words,
+)
+from data_contracts.meters.model import HOUR_S, MeterSettings, MeterUnit
+from data_contracts.meters.shape import customer_column
 from data_contracts.results import Floats, Ints
 from data_contracts.tables import Table, fold
 from data_contracts.tables.dates import parse_stamps
-from data_contracts.tables.numbers import parse_number
+from data_contracts.tables.words import listed
 
-TIME_HEADERS = ("timestamp", "datetime", "date_time", "time_stamp", "date", "time", "start", "start_time")
-CUSTOMER_HEADERS = (
-    "customer_id", "customer", "meter_id", "meter", "meter_number", "meter_serial", "serial", "account",
-    "account_id", "household", "household_id", "id",
-)  # fmt: skip
-_VALUE_WORDS = {
-    "energy",
-    "consumption",
-    "usage",
-    "use",
-    "value",
-    "reading",
-    "register",
-    "cumulative",
-    "power",
-}
-_REGISTER_WORDS = {"cumulative", "register", "odometer", "counter", "lifetime"}
-_UNIT_ENDING = re.compile(r"(?i)\s*[(\[（［]\s*(k?wh?)\s*[)\]）］]$|[\s_](kwh|wh|kw)$")
+_START_WORDS, _END_WORDS = {"start", "from", "begin", "beginning", "debut"}, {"end", "ending", "to", "fin"}
 _ROWS_PROBED = 200
 
 
@@ -47,85 +41,116 @@ class Series:
 @dataclass(frozen=True)
 class Layout:
     series: dict[str, Series]
+    columns: list[str]
     says_register: bool = False
+    stamps_end: bool = False
 
 
-def find_series(table: Table, settings: MeterSettings) -> Layout:
+def find_series(table: Table, settings: MeterSettings, to_add_up: bool) -> Layout:
     """Problems are noted on `table`, and raised where nothing more can be read."""
     time_columns = _time_columns(table)
     times_s = _times_s(table, time_columns, settings.utc_offset_hours)
-    customer = table.find(*CUSTOMER_HEADERS)
-    others = [header for header in table.headers if header not in (*time_columns, customer)]
-    title = " ".join([table.sheet or "", *(cell for row in table.preamble for cell in row)])
+    customer, units = customer_column(table), table.find("unit", "units")
+    others = [header for header in table.headers if header not in (*time_columns, customer, units)]
+    stated = [text for text in table.cells[units].unique().tolist() if text] if units else []
+    if len(set(map(fold, stated))) > 1 or (stated and not unit_in(stated)):
+        message = "The readings are in several units, or in none of power or energy"
+        table.refuse(message, "Keep the rows of what customers used, in one unit.", column=units)
+        table.raise_problems()
+    title = stated[0] if stated else title_of(table)
     if customer is None or (fold(customer) == "id" and table.cells[customer].is_unique):  # Row numbers.
-        return _wide(table, others, times_s, settings.unit, title)
-    return _long(table, customer, others, times_s, settings.unit, title)
+        layout = _wide(table, load_columns(table, others, settings, to_add_up), times_s, settings, title)
+    else:
+        layout = _long(table, customer, others, times_s, settings, title)
+    is_register = says_register(f"{title_of(table)} {layout.columns[0] if len(layout.columns) == 1 else ''}")
+    return replace(
+        layout, says_register=is_register, stamps_end=bool(_END_WORDS & set(words(time_columns[0])))
+    )
 
 
-def _wide(table: Table, headers: list[str], times_s: Floats, chosen: MeterUnit | None, title: str) -> Layout:
-    columns = []
-    for header in headers:
-        texts = [text for text in table.cells[header].unique().tolist() if text]
-        is_total = fold(_UNIT_ENDING.sub("", header)) in ("total", "sum", "grand_total") and len(headers) > 1
-        if is_total or (texts and not any(parse_number(text, UNITS) for text in texts)):
-            table.warnings.append(f"Column {header} was left out, since it is not one meter's readings.")
-        else:
-            columns.append(header)
+def title_of(table: Table) -> str:
+    """What stands above the table, without a plant's rating: "50 kW" does not give the readings' unit."""
+    title = " ".join([table.sheet or "", *(cell for row in table.preamble for cell in row)])
+    return re.sub(r"(?i)(?<![\w:/.-])\d+([.,]\d+)? ?[km]?w[hp]?\b", "", title)
+
+
+def _wide(table: Table, columns: list[str], times_s: Floats, settings: MeterSettings, title: str) -> Layout:
     series: dict[str, Series] = {}
     for column in columns:
-        name = _UNIT_ENDING.sub("", column) or column
+        name = without_unit(column)
         if name in series or fold(column) in table.repeated:
             table.refuse("Two columns are for this meter", "Rename or delete one.", column=column)
-        unit = chosen or _unit_in([column if len(columns) == 1 else column[len(name) :]]) or _unit_in([title])
+        unit = unit_for(table, column, settings, title)
         values = table.numbers(column, units=[unit] if unit else [])
         series[name] = Series(table.cells.index.to_numpy(), times_s, values, unit)
-    return Layout(series, _says_register(f"{title} {columns[0] if len(columns) == 1 else ''}"))
+    return Layout(series, columns)
 
 
 def _long(
-    table: Table, customer: str, headers: list[str], times_s: Floats, chosen: MeterUnit | None, title: str
+    table: Table, customer: str, headers: list[str], times_s: Floats, settings: MeterSettings, title: str
 ) -> Layout:
-    column = _value_column(table, headers, chosen)
-    unit_column = table.find("unit", "units")
-    stated = table.cells[unit_column].unique().tolist() if unit_column else []
-    unit = chosen or _unit_in([column]) or _unit_in(stated) or _unit_in([title])
-    if len({fold(text) for text in stated if text}) > 1:
-        table.refuse("The readings are in several units", "Convert them to one.", column=unit_column)
+    named, wanted = named_columns(table, headers, settings.columns)
+    column = reading_column(table, named or headers, settings, is_named=bool(named))
+    unit = unit_for(table, column, settings, title)
     values = table.numbers(column, units=[unit] if unit else [])
     ids, rows = table.cells[customer], table.cells.index.to_numpy()
     table.report((ids == "") & ~np.isnan(values), customer, "This reading has no customer", "Fill it in.")
-    series = {
-        name: Series(rows[places], times_s[places], values[places], unit)
-        for name, places in ids.groupby(ids).indices.items()
-        if name
-    }
-    return Layout(series, _says_register(f"{title} {column}"))
+    places = {name: at for name, at in ids.groupby(ids).indices.items() if name}
+    names = _wanted(table, list(places), wanted) if wanted else _customers(table, ids, list(places))
+    return Layout(
+        {
+            name: Series(rows[places[name]], times_s[places[name]], values[places[name]], unit)
+            for name in names
+        },
+        [column],
+    )
 
 
-def _says_register(text: str) -> bool:
-    return not _REGISTER_WORDS.isdisjoint(_words(text))
+def _wanted(table: Table, names: list[str], wanted: list[str]) -> list[str]:
+    by_folded = {fold(name): name for name in names}
+    for name in wanted:
+        if fold(name) not in by_folded:
+            table.refuse(
+                "There is no such column or meter", suggest(name, [*table.headers, *names[:50]]), value=name
+            )
+    table.raise_problems()
+    return list(dict.fromkeys(name if name in names else by_folded[fold(name)] for name in wanted))
 
 
-def _words(text: str) -> set[str]:
-    return set(fold(text).split("_"))
-
-
-def _unit_in(texts: Iterable[str]) -> MeterUnit | None:
-    units = {UNITS[word] for text in texts for word in _words(text) if word in UNITS}
-    return units.pop() if len(units) == 1 else None
+def _customers(table: Table, ids: pd.Series, names: list[str]) -> list[str]:
+    """Without the plant's own meters, which a log keeps among its customers'."""
+    labels = [label_of(name) for name in names]
+    plant = {one.header for one in labels if one.is_supply or (one.is_total and not one.subject)}
+    plant.update(name for name in names if {"totalizer", "totaliser"} & set(words(name)))
+    for header in table.headers:
+        if "type" in words(header):
+            plant.update(ids[table.cells[header].str.fullmatch("(?i)totali[sz]er")].unique().tolist())
+    if not (kept := [name for name in names if name not in plant]):
+        if not any(one.is_supply for one in labels):
+            return names
+        fix = "Export the customers' meters" + table.setting("columns", "NAME")
+        table.refuse("No meter is named as a customer's", fix, value=listed(names, len(names)))
+    elif plant:
+        table.warnings.append(
+            f"Left out as the plant's own meters or totals: {listed(sorted(plant), len(plant))}."
+        )
+    return kept
 
 
 def _time_columns(table: Table) -> list[str]:
-    """The timestamps, or a date and a clock time."""
+    """The timestamps, or a date and a clock time. The start of an interval comes before its end."""
     probe = table.cells.iloc[:_ROWS_PROBED]
     named = table.find(*TIME_HEADERS)
     hinted = [
-        header for header in table.headers if _words(header) & {"timestamp", "time", "date", "datetime"}
+        header
+        for hints in (_START_WORDS, TIME_WORDS, _END_WORDS)
+        for header in table.headers
+        if hints & set(words(header)) and not label_of(header).unit
     ]
     for header in [named] if named else [*hinted, *table.headers[:3]]:
         stamps = parse_stamps(probe[header])
         if named or np.isfinite(np.fmax(stamps.day_first_s, stamps.month_first_s)).mean() > 0.5:
-            clock = table.find("time", "hour", "heure", "hora")
+            clock = table.find("time", "start_time", "hour", "heure", "hora")
             has_clock = (
                 clock and clock != header and probe[clock].str.match(r"\d{1,2}([:h]|\s?[aApP]|$)").any()
             )
@@ -143,30 +168,9 @@ def _times_s(table: Table, columns: list[str], utc_offset_hours: float | None) -
     stated = parse_stamps(table.cells[columns[0]].iloc[:_ROWS_PROBED]).utc_offset_s
     if utc_offset_hours is not None and np.isnan(stated).all():
         return times_s + utc_offset_hours * HOUR_S
-    if utc_offset_hours is None and ((stated == 0).any() or "utc" in _words(columns[0])):
+    if utc_offset_hours is None and ((stated == 0).any() or "utc" in words(columns[0])):
         table.warnings.append(
             "The timestamps are in UTC and were taken as local time. If the site's clock differs, "
             f"convert them{table.setting('utc_offset_hours', 'HOURS')}"
         )
     return times_s
-
-
-def _value_column(table: Table, headers: list[str], unit: MeterUnit | None) -> str:
-    for candidates in (
-        [header for header in headers if unit and _unit_in([header]) == unit],
-        [header for header in headers if _unit_in([header]) in ("Wh", "kWh")],
-        [header for header in headers if _unit_in([header])],
-        [header for header in headers if _words(header) & _VALUE_WORDS],
-        headers,
-    ):
-        if len(candidates) == 1:
-            return candidates[0]
-        if candidates:
-            break
-    table.refuse(
-        "It is not clear which column holds the readings",
-        "Keep one column of readings, headed kwh, wh, kw or w.",
-        value=", ".join(candidates) or None,
-    )
-    table.raise_problems()
-    return ""

@@ -12,8 +12,10 @@ from data_contracts.results import Floats
 from data_contracts.settings import SettingsFile
 from data_contracts.tables import Dialect
 
-MeterUnit = Literal["Wh", "kWh", "W", "kW"]
+MeterUnit = Literal["Wh", "kWh", "W", "kW", "MWh", "MW"]
 UNITS: dict[str, MeterUnit] = {unit.lower(): unit for unit in get_args(MeterUnit)}
+KILO_PER_UNIT = {"W": 1e-3, "Wh": 1e-3, "kW": 1.0, "kWh": 1.0, "MW": 1e3, "MWh": 1e3}
+POWER_UNITS = ("W", "kW", "MW")
 HOUR_S, DAY_S = 3_600, 86_400
 _LONGEST_TIMED_S = 2 * HOUR_S
 
@@ -22,13 +24,22 @@ class MeterSettings(Dialect, SettingsFile):
     """How to read a meter file. Whatever is not set is worked out from the file."""
 
     unit: MeterUnit | None = None
-    """Energy in each interval (Wh, kWh), or mean power over it (W, kW)."""
+    """Energy in each interval (Wh, kWh, MWh), or mean power over it (W, kW, MW)."""
     cumulative: bool | None = None
     """Whether the readings are a running register."""
     stamps: Literal["start", "end"] = "start"
-    """Which end of its interval a timestamp marks."""
+    """Which end of its interval a timestamp marks. Unless this is set, a column headed as the end is one."""
     utc_offset_hours: float | None = Field(None, ge=-12, le=14)
     """Local time minus UTC, for a file whose timestamps are in UTC."""
+    columns: tuple[str, ...] = Field((), max_length=10_000)
+    """The columns or meters to read. Else those that hold what customers used."""
+    columns_are: Literal["meters", "years", "days", "hours"] | None = None
+    """What numbered columns stand for: meters are added up, and the others follow one another in time."""
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _one_or_several(cls, columns: Any) -> Any:
+        return [columns] if isinstance(columns, str) else columns
 
     @field_validator("unit", mode="before")
     @classmethod
@@ -73,6 +84,8 @@ class MeterReadings:
     interval_s: float
     """The usual time between readings."""
     warnings: tuple[str, ...] = ()
+    summary: str = ""
+    """Which columns were read, in which unit and at which step."""
 
     def energy_kwh(self) -> pd.DataFrame:
         """A column for each customer and a row for each interval, by its start; NaN is a gap."""

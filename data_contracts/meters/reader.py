@@ -4,16 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_contracts.meters.layout import CUSTOMER_HEADERS, TIME_HEADERS, Layout, Series, find_series
-from data_contracts.meters.model import HOUR_S, Meter, MeterReadings, MeterSettings
+from data_contracts.meters.choice import described
+from data_contracts.meters.heading import open_table
+from data_contracts.meters.layout import Layout, Series, find_series
+from data_contracts.meters.model import (
+    HOUR_S,
+    KILO_PER_UNIT,
+    POWER_UNITS,
+    Meter,
+    MeterReadings,
+    MeterSettings,
+)
+from data_contracts.meters.shape import time_downwards
 from data_contracts.results import Floats
 from data_contracts.settings import validate_settings
 from data_contracts.source import SourceLike, open_source
-from data_contracts.tables import Table, read_table
+from data_contracts.tables import Table
 
 # A reading this many usual steps after the last one follows a gap; sooner, the clock merely wavered.
 _GAP_STEPS = 1.5
 _FEWEST_RISES_OF_A_REGISTER = 3
+_RISES_OF_A_SURE_REGISTER = 50
 _LEAST_SHARE_ON_TIME = 0.75
 
 
@@ -24,22 +35,35 @@ def read_meters(
     settings: MeterSettings | None = None,
     how_to_set: str = "set {key} to {value}",
 ) -> MeterReadings:
-    """Read a long table (customer, time, reading) or a wide one (time, then a column for each customer).
+    """Read each customer's use from a meter file.
 
-    `how_to_set` words the fix where the file leaves a setting open.
+    Args:
+        source: A long table (customer, time, reading), or one with a column or a row for each customer.
+        unit: Wh, kWh, MWh, W, kW or MW, where the file does not say.
+        settings: Whatever else the file leaves open.
+        how_to_set: Words the fix for such a setting, with `{key}` and `{value}`.
+
+    Returns:
+        Energy in kWh over intervals, by customer. Totals, generation, volts and the like are left out.
+
+    Raises:
+        InputError: A cell cannot be read, or the file leaves open which columns to take, or their unit.
     """
     source = open_source(source)
     settings = settings or MeterSettings()
     if unit is not None:
-        settings = validate_settings({**settings.model_dump(), "unit": unit}, MeterSettings)
-    table = read_table(
-        source, known=(*TIME_HEADERS, *CUSTOMER_HEADERS), dialect=settings, how_to_set=how_to_set
-    )
+        settings = validate_settings({**settings.model_dump(exclude_unset=True), "unit": unit}, MeterSettings)
+    table = time_downwards(open_table(source, settings, how_to_set), settings)
     return meters_from_table(table, settings, source.digest)
 
 
-def meters_from_table(table: Table, settings: MeterSettings, digest: str = "") -> MeterReadings:
-    layout = find_series(table, settings)
+def meters_from_table(
+    table: Table, settings: MeterSettings, digest: str = "", *, to_add_up: bool = False
+) -> MeterReadings:
+    """With `to_add_up`, a total may stand for its parts, and a doubt about counting twice is refused."""
+    layout = find_series(table, settings, to_add_up)
+    if layout.stamps_end and "stamps" not in settings.model_fields_set:
+        settings = settings.model_copy(update={"stamps": "end"})
     table.raise_problems()
     series = _tidied(table, layout)
     if any(one.unit is None for one in series.values()):
@@ -72,7 +96,8 @@ def meters_from_table(table: Table, settings: MeterSettings, digest: str = "") -
     if not meters:
         table.refuse("The registers never rise", "Check the readings" + table.setting("cumulative", "false"))
     table.raise_problems()
-    return MeterReadings(table.name, digest, meters, interval_s, tuple(table.warnings))
+    summary = described(layout.columns, [one.unit for one in series.values()], interval_s / 60, is_register)
+    return MeterReadings(table.name, digest, meters, interval_s, tuple(table.warnings), summary)
 
 
 def _tidied(table: Table, layout: Layout) -> dict[str, Series]:
@@ -120,7 +145,7 @@ def _share_on_time(layout: Layout, steps_s: dict[str, float]) -> float:
 
 
 def _is_register(table: Table, series: dict[str, Series], chosen: bool | None, says_register: bool) -> bool:
-    if any(one.unit in ("W", "kW") for one in series.values()):
+    if any(one.unit in POWER_UNITS for one in series.values()):
         if chosen:
             table.refuse("A register counts energy, not power", "Give the unit as Wh or kWh.")
         return False
@@ -128,6 +153,15 @@ def _is_register(table: Table, series: dict[str, Series], chosen: bool | None, s
         return chosen
     changes = np.concatenate([np.diff(one.values) for one in series.values()])
     rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
+    rising = [name for name, one in series.items() if _keeps_rising(one.values)]
+    others = [np.diff(one.values) for name, one in series.items() if name not in rising]
+    wavering = any(
+        (steps < 0).sum() > max((steps > 0).sum() / 3, _FEWEST_RISES_OF_A_REGISTER) for steps in others
+    )
+    if rising and wavering:
+        fix = "Read the two kinds separately" + table.setting("columns", "NAME")
+        table.refuse("Some readings keep rising like a register, and others do not", fix, value=rising[0])
+        return False
     if says_register and rises >= falls * 2:
         return True
     if rises < _FEWEST_RISES_OF_A_REGISTER or falls > rises / 10:
@@ -142,8 +176,13 @@ def _is_register(table: Table, series: dict[str, Series], chosen: bool | None, s
     return True
 
 
+def _keeps_rising(values: Floats) -> bool:
+    changes = np.diff(values)
+    return bool((changes > 0).sum() >= _RISES_OF_A_SURE_REGISTER * (1 + (changes < 0).sum()))
+
+
 def _kilo(series: Series) -> Floats:
-    return series.values / (1 if series.unit in ("kWh", "kW") else 1000)
+    return series.values * KILO_PER_UNIT[str(series.unit)]
 
 
 def _from_register(series: Series) -> tuple[Meter, int]:
@@ -165,5 +204,5 @@ def _from_intervals(series: Series, step_s: float, settings: MeterSettings) -> M
     )
     length_s = np.where(to_next_s < _GAP_STEPS * step_s, to_next_s, step_s)
     start_s = times_s if settings.stamps == "start" else times_s - length_s
-    kwh = _kilo(series) * (length_s / HOUR_S if series.unit in ("W", "kW") else 1)
+    kwh = _kilo(series) * (length_s / HOUR_S if series.unit in POWER_UNITS else 1)
     return Meter(start_s, start_s + length_s, kwh)

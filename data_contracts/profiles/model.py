@@ -17,8 +17,6 @@ class ProfileSettings(MeterSettings):
 
     step_minutes: float | None = Field(None, ge=1 / 60, le=DAY_MINUTES)
     """The time between the rows of a file that has no times."""
-    columns: tuple[str, ...] = Field((), max_length=10_000)
-    """The columns or meters to add up. Else all of them."""
     first_day: date | None = None
     """Leave out what is before this day."""
     last_day: date | None = None

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from data_contracts.errors import InputError, Problem, suggest
+from data_contracts.errors import InputError, Problem
 from data_contracts.meters import MeterReadings
-from data_contracts.meters.layout import CUSTOMER_HEADERS, TIME_HEADERS
+from data_contracts.meters.heading import open_table
 from data_contracts.meters.reader import meters_from_table
+from data_contracts.meters.shape import time_downwards
 from data_contracts.profiles.model import Profile, ProfileSettings
-from data_contracts.profiles.undated import is_homer, is_time_column, is_undated, read_undated
+from data_contracts.profiles.undated import is_homer, is_undated, read_undated
 from data_contracts.source import SourceLike, open_source
-from data_contracts.tables import Table, fold, read_table
 
 MAX_VALUES = 100_000_000
 MAX_DAYS = 20_000
@@ -23,43 +23,39 @@ _NAMES_SHOWN = 5
 def read_profile(
     source: SourceLike, settings: ProfileSettings | None = None, *, how_to_set: str = "set {key} to {value}"
 ) -> Profile:
-    """Read power or energy at any interval, in one column or one for each customer, or HOMER's load file.
+    """Read the load in a meter file, a plant's log, a list with no dates, or HOMER's load file.
 
-    `how_to_set` words the fix where the file leaves a setting open.
+    Args:
+        source: Power or energy at any interval: one series, or one for each customer or phase.
+        settings: Whatever the file leaves open, and the days and columns to keep.
+        how_to_set: Words the fix for such a setting, with `{key}` and `{value}`.
+
+    Returns:
+        What customers used, added up, in kW. Its last warning says which columns, unit and step were read.
+
+    Raises:
+        InputError: A cell cannot be read, or the file leaves open what to add up, its unit or its step.
     """
     source, settings = open_source(source), settings or ProfileSettings()
-    known = (*TIME_HEADERS, *CUSTOMER_HEADERS)
-    table = read_table(source, known=known, header_optional=True, dialect=settings, how_to_set=how_to_set)
-    table, meters = _keep_columns(table, settings.columns)
+    table = time_downwards(open_table(source, settings, how_to_set, header_optional=True), settings)
+    if not settings.columns and table.headers[:2] == ["timestamp", "total_kw"]:
+        settings = settings.model_copy(update={"columns": ("total_kw",)})  # Ours: the rest are its parts.
     if is_undated(table):
-        load_kw, step_minutes = read_undated(table, settings)
+        load_kw, step_minutes, summary = read_undated(table, settings)
         warnings = tuple(table.warnings)
     else:
-        readings = meters_from_table(table, settings, source.digest)
-        step_minutes, warnings = readings.interval_s / 60, readings.warnings
+        readings = meters_from_table(table, settings, source.digest, to_add_up=True)
+        step_minutes, warnings, summary = readings.interval_s / 60, readings.warnings, readings.summary
         load_kw = _on_one_grid(readings) / (step_minutes / 60)
     if len(load_kw) * step_minutes > MAX_DAYS * 1440 or (load_kw > MAX_LOAD_KW).any(axis=None):
         message = "The readings are too large, or cover too long a time, to be a load"
         raise InputError(Problem(message, "Check the unit, the dates and the step.", file=source.name))
-    profile = _added_up(source.name, _chosen(source.name, load_kw, meters), step_minutes, settings)
+    profile = _added_up(source.name, load_kw, step_minutes, settings)
     return replace(
-        profile, warnings=(*warnings, *profile.warnings), unit_assumed=is_homer(table) and not settings.unit
+        profile,
+        warnings=(*warnings, *profile.warnings, summary),
+        unit_assumed=is_homer(table) and not settings.unit,
     )
-
-
-def _keep_columns(table: Table, chosen: tuple[str, ...]) -> tuple[Table, tuple[str, ...]]:
-    """Keep the chosen columns of readings. Names that head no column are returned, to be sought as meters."""
-    if not chosen and table.headers[:2] == [
-        "timestamp",
-        "total_kw",
-    ]:  # Ours: the other columns are its parts.
-        chosen = ("total_kw",)
-    found = {name: table.find(name) for name in chosen}
-    if found and all(found.values()):
-        kept = {*found.values(), table.find(*CUSTOMER_HEADERS), table.find("unit", "units")}
-        columns = [header for header in table.headers if header in kept or is_time_column(table, header)]
-        return replace(table, cells=table.cells[columns]), ()
-    return table, chosen
 
 
 def _on_one_grid(readings: MeterReadings) -> pd.DataFrame:
@@ -70,21 +66,6 @@ def _on_one_grid(readings: MeterReadings) -> pd.DataFrame:
         message = f"The readings run from {first} to {last}, which is too long for their interval"
         raise InputError(Problem(message, "Check those dates, or split the file.", file=readings.name))
     return readings.energy_kwh()
-
-
-def _chosen(name: str, load_kw: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
-    """The meter reader drops a unit from the end of a header, and the user may not."""
-    by_folded = {
-        fold(f"{header} {unit}"): header
-        for unit in ("w", "kw", "wh", "kwh", "")
-        for header in load_kw.columns
-    }
-    if unknown := [column for column in columns if fold(column) not in by_folded]:
-        raise InputError(
-            Problem("There is no such column or meter", suggest(column, load_kw.columns), name, value=column)
-            for column in unknown
-        )
-    return load_kw[list(dict.fromkeys(by_folded[fold(column)] for column in columns))] if columns else load_kw
 
 
 def _added_up(name: str, load_kw: pd.DataFrame, step_minutes: float, settings: ProfileSettings) -> Profile:
