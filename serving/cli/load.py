@@ -20,7 +20,7 @@ from serving.cli.options import (
 app = typer.Typer()
 
 _HOMER_ENDINGS = (".txt", ".dmd")
-_PROFILE_HELP = "Meter readings, our CSV, or HOMER's load file."
+_PROFILE_HELP = "Meter readings, a plant's log, our CSV, or HOMER's load file."
 MeasuredFile = Annotated[Path, typer.Argument(metavar="MEASURED", help=_PROFILE_HELP)]
 
 

@@ -1,6 +1,5 @@
 """Options that the load commands share, and opening the files that they name."""
 
-from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -49,14 +48,17 @@ StartDay = Annotated[datetime | None, _day("--start", "The first day. Else 2025-
 Unit = Annotated[str | None, typer.Option("--unit", help="W, kW, Wh or kWh, where the file does not say.")]
 Sheet = Annotated[str | None, typer.Option("--sheet", help="The sheet of a workbook.")]
 Columns = Annotated[
-    list[str] | None, typer.Option("--column", help="A column or meter to count; may be repeated. Else all.")
+    list[str] | None,
+    typer.Option("--column", help="A column or meter to count; may be repeated. Else the load."),
 ]
 FirstDay = Annotated[datetime | None, _day("--first-day", "Leave out readings before this day.")]
 LastDay = Annotated[datetime | None, _day("--last-day", "Leave out readings after this day.")]
 ReadSettings = Annotated[
     list[str] | None,
     typer.Option(
-        "--read", metavar="KEY=VALUE", help="How to read the file, such as day_first=true or step_minutes=15."
+        "--read",
+        metavar="KEY=VALUE",
+        help="How to read the file, such as step_minutes=15 or columns_are=years.",
     ),
 ]
 
@@ -69,23 +71,12 @@ def given(schema: type[SettingsT], /, **values: Any) -> SettingsT:
     return validate_settings({key: value for key, value in dated.items() if value is not None}, schema)
 
 
-def _pairs(texts: list[str], example: str) -> dict[str, str]:
-    from data_contracts.errors import InputError, Problem
-
-    pairs: dict[str, str] = {}
-    for text in texts:
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or key.lower() in pairs:
-            raise InputError(Problem("Each name needs one value", f"Write it as {example}.", value=text))
-        pairs[key.lower()] = value.strip("\"'")
-    return pairs
-
-
 def open_profile(path: Path, read: list[str] | None, flag: str = "--read", **options: Any) -> "Profile":
     from data_contracts.profiles import ProfileSettings, read_profile
+    from serving.usecases.profiles import named_values
 
     chosen = {key: value for key, value in options.items() if value}
-    settings = given(ProfileSettings, **(chosen | _pairs(read or [], f"{flag} day_first=true")))
+    settings = given(ProfileSettings, **(chosen | named_values(read or [], f"{flag} day_first=true")))
     return read_profile(path, settings, how_to_set=f"pass {flag} {{key}}={{value}}")
 
 
@@ -93,26 +84,13 @@ def open_pair(
     measured: Path, estimated: Path, unit: str | None, read: list[str] | None,
     read_estimated: list[str] | None, **chosen: Any,
 ) -> "tuple[Profile, Profile]":  # fmt: skip
-    """`unit` must not override what one file says because the other says nothing."""
-    from data_contracts.errors import InputError
+    from serving.usecases.profiles import read_pair
 
-    def attempt(reader: "Callable[[], Profile]") -> "Profile | None":
-        try:
-            return reader()
-        except InputError:
-            if unit is None:
-                raise
-            return None
-
-    read_first = partial(open_profile, measured, read, **chosen)
-    read_second = partial(open_profile, estimated, read_estimated, "--read-estimated")
-    first, second = attempt(read_first), attempt(read_second)
-    # A HOMER file stays in kW where the measured file is the one that needs the unit.
-    if second is None or (unit and second.unit_assumed and first):
-        second = read_second(unit=unit)
-    if first is None or (unit and first.unit_assumed):
-        first = read_first(unit=unit)
-    return first, second
+    return read_pair(
+        partial(open_profile, measured, read, **chosen),
+        partial(open_profile, estimated, read_estimated, "--read-estimated"),
+        unit,
+    )
 
 
 def open_project(
@@ -138,15 +116,14 @@ def open_village(
     from data_contracts.errors import InputError, Problem
     from data_contracts.source import open_source
     from serving.usecases.load import counted_village, table_village
+    from serving.usecases.profiles import customer_counts
 
     if sum(source is not None for source in (survey, appliances, customers)) > 1:
         raise InputError(
             Problem("The customers are given twice", "Give a survey, --appliances or --customers.")
         )
     if customers is not None:
-        listed = customers.split(",") if "=" in customers else [f"home={customers}"]
-        counts: dict[str, Any] = _pairs(listed, "--customers home=80,shop=5")
-        return counted_village(counts, catalogue)
+        return counted_village(customer_counts(customers), catalogue)
     return None if appliances is None else table_village(open_source(appliances), catalogue, sheet)
 
 

@@ -19,7 +19,7 @@ class StoredFile(StoredItem):
 @router.post("/files", status_code=201, dependencies=HEAVY)
 def upload_file(
     service: TheService,
-    file: Annotated[UploadFile, File(description="Hourly weather, an appliance table or a catalogue.")],
+    file: Annotated[UploadFile, File(description="Weather, an appliance table or a catalogue.")],
     kind: Annotated[FileKind, Form(description="Which of those it is.")] = "weather",
 ) -> StoredFile:
     """Check and keep a file, for jobs to name as `weather_id`, `appliances_id` or `catalogue_id`."""
