@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _WORKSPACE_ENTRIES = {
-    "checkpoints", "mlflow", "running-jobs", "service.db", "service.db-shm", "service.db-wal",
+    "checkpoints", "mlflow", "running-jobs", "service.db", "service.db-shm", "service.db-wal", "weather",
 }  # fmt: skip
 
 

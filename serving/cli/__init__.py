@@ -3,7 +3,7 @@
 import io
 import sys
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -35,11 +35,21 @@ def _surveyload(
     """
 
 
+def _with_bare_flags(command: Any) -> Any:
+    """typer's help would show "<bool>" after a flag, as if it took a value."""
+    for parameter in command.get_params(typer.Context(command)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for child in getattr(command, "commands", {}).values():
+        _with_bare_flags(child)
+    return command
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A console's code page may lack the letters of a name.
     try:
-        app(arguments, prog_name="surveyload")
+        _with_bare_flags(typer.main.get_command(app))(arguments, prog_name="surveyload")
     except ValueError as error:
         from data_contracts.errors import InputError
         from serving.output.terminal.printing import tell

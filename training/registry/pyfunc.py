@@ -108,7 +108,8 @@ def flavour_files(model: DemandModel, run_id: str) -> dict[str, bytes]:
             loader_module=__name__,
             mlflow_model=Model(artifact_path=MODEL_FOLDER, run_id=run_id),
             signature=signature,
-            input_example=pd.DataFrame(_EXAMPLE),
+            # MLflow compares the headers with a range, which pandas 3.0 refuses for its own type of text.
+            input_example=pd.DataFrame(_EXAMPLE, columns=pd.Index(list(_EXAMPLE), dtype=object)),
             pip_requirements=[f"surveyload=={version('surveyload')}"],  # Else it takes seconds to guess them.
         )
         return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
