@@ -6,6 +6,8 @@ surveyload example village demo
 surveyload train demo/metered.csv --name demo --splits 1 >/dev/null
 surveyload rank demo/survey.csv --project demo/project.toml --model demo --samples 32 --out out >/dev/null
 grep -q "Lakeside (synthetic)" out/report.html
+python -c 'import pandas; pandas.DataFrame({"lights": [1, 2]}).to_stata("survey.dta", write_index=False)'
+surveyload check survey.dta >/dev/null
 for name in renewvia nepal rwanda form load; do surveyload example "$name" "$name" >/dev/null; done
 
 exec 3< <(exec surveyload serve --port 0 --json 2>serve.log)
