@@ -24,10 +24,10 @@ def errors_left_out(data: TrainingData, ridge: Ridge | RidgeCV) -> tuple[float, 
     return np.mean((log_kwh - data.log_kwh) ** 2), np.sqrt(np.mean(errors**2))
 
 
-def print_plain_ridge(title: str, survey: Survey) -> None:
+def print_plain_ridge(survey: Survey) -> None:
     """A penalty picked in hindsight has seen the answers. Its MSE is a floor, not a forecast's."""
     data = training_data(survey)
-    print(f"\n{f'Plain ridge on {title}':52}{'MSE':>8}{'RMS':>8}")
+    print(f"\n{'Plain ridge, with no tariffs':52}{'MSE':>8}{'RMS':>8}")
     for choice, errors in {
         "Penalty tuned without the community": errors_left_out(data, RidgeCV(PENALTIES)),
         "Penalty of least MSE, in hindsight": min(errors_left_out(data, Ridge(p)) for p in PENALTIES),

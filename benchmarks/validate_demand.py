@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from scipy.stats import spearmanr
 
 from benchmarks.plain_ridge import print_plain_ridge
 from benchmarks.simulated_survey import simulated_survey
@@ -23,24 +25,9 @@ from training.forecasting.meters import metered_kwh_per_day, without_meters
 from training.forecasting.spread import FLOOR_KWH_PER_DAY
 
 METERS_KNOWN = 10
-# Renewvia's other questions. Most answers follow from being connected, so a new village cannot give them.
-UNMAPPED_ANSWERS = (
-    "household_business_owners",
-    "power_sources_usage",
-    "power_sources_primary",
-    "appliances_count",
-    "appliances_type_addition",
-    "light_hours_current",
-    "light_primary_sources",
-    "kerosene_lamps_count",
-    "kerosene_lamp_usage_time",
-    "cooking_energy_sources",
-    "cooking_energy_cost",
-    "applicances_charging_sources",
-    "home_exterior_lights",
-    "phone_charge_frequency",
-    "phone_charge_cost",
-)
+# Payments over kWh suggest 55 to 65 shillings a kWh, and about 22 at two refugee settlements.
+USUAL_TARIFF_USD_PER_KWH, CHEAP_TARIFFS = 0.5, {"Turkana 1": 0.18, "Turkana 2": 0.18}
+SHILLINGS_PER_USD, MONTHS_METERED, DAYS_PER_MONTH = 120, 20.84, 365.25 / 12
 
 
 @dataclass(frozen=True)
@@ -105,15 +92,31 @@ def print_summaries(columns: dict[str, list[Outcome]]) -> None:
         print(f"{figure:38}" + "".join(f"{summary[figure]:18.3f}" for summary in summaries))
 
 
-def renewvia_survey(path: Path, mapping: str = "mapping.toml", extras: tuple[str, ...] = ()) -> Survey:
+def renewvia_survey(path: Path, mapping: str = "mapping.toml") -> Survey:
     files = renewvia.files()
     rates = read_project(Source("project.toml", files["project.toml"])).units_per_usd
-    added = "".join(f'\n[columns.extra_{header}]\nheader = "{header}"\n' for header in extras)
-    return read_survey(path, Source(mapping, files[mapping] + added.encode()), units_per_usd=rates)
+    return read_survey(path, Source(mapping, files[mapping]), units_per_usd=rates)
+
+
+def with_tariffs(survey: Survey) -> Survey:
+    tariffs = survey.customers["community"].map(CHEAP_TARIFFS).fillna(USUAL_TARIFF_USD_PER_KWH)
+    return replace(survey, customers=survey.customers.assign(tariff_usd_per_kwh=tariffs.astype(float)))
+
+
+def bills_against_payments(results: list[Outcome], path: Path) -> tuple[float, float]:
+    """Forecast bills over payments, summed; and their rank correlation, a customer, across communities."""
+    paid = pd.read_csv(path).groupby("community_anonymized")["Total.Payment..Local."].mean()
+    paid_usd = np.array([paid[result.community] for result in results]) / SHILLINGS_PER_USD / MONTHS_METERED
+    customers = np.array([len(result.metered_kwh) for result in results])
+    bills_usd = DAYS_PER_MONTH * np.array(
+        [r.total.mean * CHEAP_TARIFFS.get(r.community, USUAL_TARIFF_USD_PER_KWH) for r in results]
+    )
+    return bills_usd.sum() / (paid_usd @ customers), spearmanr(bills_usd / customers, paid_usd).statistic
 
 
 def validate_real(path: Path) -> None:
-    survey = renewvia_survey(path)
+    plain = renewvia_survey(path)
+    survey = with_tariffs(plain)
     print(
         f"{'Community':14}{'Customers':>10}{'Metered':>9}{'Mean':>8}{'p05':>8}{'p95':>8}  kWh a day; champion"
     )
@@ -127,22 +130,37 @@ def validate_real(path: Path) -> None:
             f"{result.total.mean:8.2f}{result.total.p05:8.2f}{result.total.p95:8.2f}  {result.champion}"
             f"{'' if result.is_held else ' (missed)'}"
         )
-    built_in = list(outcomes(builtin_model(), survey))
-    print_summaries({"Trained": blind, f"With {METERS_KNOWN} meters": narrowed, "Built-in": built_in})
-    print_plain_ridge("the same columns", survey)
-    print_plain_ridge("every answer", renewvia_survey(path, extras=UNMAPPED_ANSWERS))
+    columns = {
+        "Trained": blind,
+        "No tariffs": [result for pair in models_without_each(plain) for result in outcomes(*pair)],
+        f"With {METERS_KNOWN} meters": narrowed,
+        **built_in_outcomes(plain),
+    }
+    print_summaries(columns)
+    for title in ("Trained", "Built-in, tariffs"):
+        ratio, correlation = bills_against_payments(columns[title], path)
+        print(f"{title}: bills over payments {ratio:.2f}; rank correlation a customer {correlation:.2f}")
+    print_plain_ridge(plain)
     if (before := path.with_name("households_before_connection.csv")).exists():
-        print_before_connection(renewvia_survey(before, "mapping-before-connection.toml"), survey)
+        print_before_connection(renewvia_survey(before, "mapping-before-connection.toml"), plain)
+
+
+def built_in_outcomes(survey: Survey) -> dict[str, list[Outcome]]:
+    return {
+        "Built-in, tariffs": list(outcomes(builtin_model(), with_tariffs(survey))),
+        "Built-in": list(outcomes(builtin_model(), survey)),
+        "williams-2017": list(outcomes(builtin_model("williams-2017"), survey)),
+    }
 
 
 def print_before_connection(before: Survey, connected: Survey) -> None:
-    """The built-in model as it is meant to be used: answers given before connection, against later meters."""
+    """The built-in models as meant to be used: answers from before connection, against later meters."""
     metered = connected.customers.groupby("customer_id")["kwh_per_day"].mean()
     rows = before.customers.assign(kwh_per_day=before.customers["customer_id"].map(metered))
-    results = list(outcomes(builtin_model(), replace(before, customers=rows.dropna(subset="kwh_per_day"))))
-    households = sum(len(result.metered_kwh) for result in results)
-    print(f"\nSurveyed before connection: {households} households in {len(results)} communities")
-    print_summaries({"Built-in": results})
+    columns = built_in_outcomes(replace(before, customers=rows.dropna(subset="kwh_per_day")))
+    households = sum(len(result.metered_kwh) for result in columns["Built-in"])
+    print(f"\nSurveyed before connection: {households} households in {len(columns['Built-in'])} communities")
+    print_summaries(columns)
 
 
 def validate_synthetic(trainings: int) -> None:
@@ -151,12 +169,14 @@ def validate_synthetic(trainings: int) -> None:
     )
     for community_sd in (0.3, 0.8):
         columns: dict[str, list[Outcome]] = {}
-        for communities in (1, 3, 5, 12):
+        for communities in (1, 2, 5, 12):
             results = columns[f"{communities} seen"] = []
             for seed in range(trainings):
-                known = simulated_survey(2 * seed, [50] * communities, community_sd=community_sd)
-                new = simulated_survey(2 * seed + 1, [50] * 20, community_sd=community_sd)
-                results += outcomes(train_model(known, splits=3).model, new)
+                known = simulated_survey(
+                    2 * seed, [50] * communities, community_sd=community_sd, site_tariffs=True
+                )
+                new = simulated_survey(2 * seed + 1, [50] * 20, community_sd=community_sd, site_tariffs=True)
+                results += outcomes(train_model(known, splits=1).model, new)
         print(f"\nCommunity effect with a standard deviation of {community_sd}")
         print_summaries(columns)
 

@@ -12,7 +12,7 @@ class Scores(Result):
     """One candidate's errors. An MSE is of the natural log of kWh a day."""
 
     test_mse: float
-    """On random 70/30 splits, where test customers' neighbours are in the training set."""
+    """On random 70/30 splits, where test customers' neighbours have meters that give their level."""
     test_mse_sd: float | None
     """Between splits; None for a single split."""
     unseen_community_mse: float | None
@@ -23,6 +23,8 @@ class Scores(Result):
     """The share of customers put in their metered tier, in the test that chose the champion."""
     tuning: dict[str, float]
     """By period, the penalty or the number of components."""
+    error_reduction: float | None = None
+    """One less its RMS log error of totals over the built-in model's: above 0 where it is the better."""
 
 
 class Coefficient(Result):
@@ -52,6 +54,37 @@ class CommunityEffect(Result):
     """How much of its variance is the published prior, for want of communities."""
 
 
+class Verdict(Result):
+    """The champion beside the built-in model, on the totals of communities left out."""
+
+    better_than_builtin: bool | None
+    """None, like the figures after it, where no community could be left out."""
+    error_reduction: float | None
+    """One less `rms_log_error` over `builtin_rms_log_error`."""
+    rms_log_error: float | None
+    builtin_rms_log_error: float | None
+    is_clear: bool
+    """Whether the difference is more than luck, in a paired, one-sided test over communities at 5%."""
+    text: str
+    """All this in a line."""
+
+
+class LevelReport(Result):
+    """What sets a community's level in the champion's forecasts."""
+
+    builtin_share: float
+    """How much of the level is still the built-in model's, for want of communities."""
+    reference_tariff_usd_per_kwh: float | None
+    """At which a row with no tariff is forecast; None where training met no tariff."""
+    price_elasticity: float
+    """The published prior, updated by the training data."""
+    price_elasticity_sd: float
+    size_slope: float
+    """Of log use a customer on log customers."""
+    community_terms: dict[str, float]
+    """By predictor, what a standard deviation in the community's mean answer adds to log use."""
+
+
 class TrainingReport(Result):
     champion: str
     chosen_on: Literal["unseen_communities", "random_splits"]
@@ -79,6 +112,11 @@ class TrainingReport(Result):
     product_version: str
     synthetic: bool
     warnings: list[str]
+    verdict: Verdict | None = None
+    """None, like the fields after it, for a model trained by release 0.1."""
+    level: LevelReport | None = None
+    commonest_tier_accuracy: float | None = None
+    """The tier accuracy of always guessing the commonest tier."""
 
 
 @dataclass(frozen=True)

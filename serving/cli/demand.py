@@ -35,6 +35,13 @@ def train(
     promote: Annotated[
         bool, typer.Option(help="Make this version the champion, which the name gives.")
     ] = True,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            "--method",
+            help="ols, ridge, lasso, pcr, random_forest or intercept. Else ridge, unless one clearly wins.",
+        ),
+    ] = None,
     meters: MetersFile = None,
     unit: MeterUnit = None,
     meter_settings: MeterSettingsFile = None,
@@ -45,7 +52,7 @@ def train(
     workspace: Workspace = None,
     as_json: AsJson = False,
 ) -> None:
-    """Train demand models on a survey with metered use, and keep the best."""
+    """Train demand models on a survey with metered use, and compare them with the built-in one."""
     from data_contracts.project import read_project
     from serving.output.files.model_card import model_attachments
     from serving.output.terminal.demand import print_training
@@ -69,6 +76,7 @@ def train(
             groups=k,
             seed=seed,
             promote=promote,
+            method=method,
             progress=progress,
         )
     warn(details.warnings)

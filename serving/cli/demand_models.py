@@ -51,7 +51,7 @@ def list_versions(context: typer.Context, workspace: Workspace = None, as_json: 
     if as_json:
         print_json(found)
     else:
-        print_versions(found.models)
+        print_versions(found)
 
 
 @app.command()

@@ -8,14 +8,13 @@ from data_contracts.results import Progress, no_progress
 from data_contracts.settings import read_settings
 from data_contracts.source import SourceLike
 from data_contracts.survey import Survey
-from serving.usecases.models import Attachments, ModelDetails, load_model, open_registry
+from serving.usecases.models import Attachments, ModelDetails, check_new_name, load_model, open_registry
 from training import DemandModel, WealthGroups, fit_groups, predict, train_model
 from training.fitting.data import training_data
-from training.fitting.trainer import DEFAULT_SPLITS
+from training.fitting.trainer import DEFAULT_SPLITS, check_method
 from training.forecasting.meters import without_meters
 from training.group_summary import GroupSummary, summarise_groups
 from training.prediction import Prediction
-from training.registry.location import check_name
 
 
 def add_meters(
@@ -48,11 +47,13 @@ def train_survey(
     groups: int = 3,
     seed: int = 0,
     promote: bool = True,
+    method: str | None = None,
     progress: Progress = no_progress,
 ) -> ModelDetails:
     """Train on the survey's metered use, and register the model as the next version of `name`."""
     # Whatever can be refused is refused before the long part.
-    check_name(name)
+    check_new_name(name)
+    check_method(method)
     training_data(survey)
     registry = open_registry(workspace)
     progress("Opening the model registry", 0, 1)
@@ -66,6 +67,7 @@ def train_survey(
         groups=groups,
         seed=seed,
         synthetic=is_synthetic(survey, project),
+        method=method,
         progress=progress,
     )
     progress("Saving the model", 0, 1)

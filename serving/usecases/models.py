@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
+
+from pydantic import Field
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Result
@@ -11,10 +14,10 @@ from data_contracts.source import SourceLike, open_source
 from serving.workspace import write_file
 from training import DemandModel, builtin_model
 from training.builtin import BUILTIN_NAME, BUILTIN_NAMES
-from training.registry.archive import from_archive, to_archive
+from training.registry.archive import from_archive, read_report, to_archive
 from training.registry.location import Entry, Location, check_name, parse_reference
 from training.registry.store import ModelVersion, Registry
-from training.report import Trained, TrainingReport
+from training.report import Trained, TrainingReport, Verdict
 
 Attachments = Callable[[Trained], dict[str, bytes]]
 """Makes the files that the registry keeps beside a model, such as its card and charts."""
@@ -22,6 +25,10 @@ Attachments = Callable[[Trained], dict[str, bytes]]
 
 class ModelList(Result):
     models: list[ModelVersion]
+    verdicts: dict[str, Verdict] = Field(default_factory=dict)
+    """By NAME:VERSION, how each compares with the built-in model. Those of release 0.1 have none."""
+    recommended: str | None = None
+    """The name of the newest champion that was trained on real meters and beat the built-in model."""
 
 
 class ExportedModel(Result):
@@ -43,18 +50,62 @@ def open_registry(workspace: Path) -> Registry:
 
 
 def load_model(workspace: Path | str, name: str | None) -> DemandModel:
-    """NAME (its champion) or NAME:VERSION; None is the built-in model, and "williams-2017" the thesis's.
+    """A demand model by name. Models are cached and a promotion is noticed, so this is cheap to repeat.
 
-    Loaded models are cached and a promotion is noticed, so a service can call this for every request.
+    Parameters
+    ----------
+    workspace
+        The folder that holds the trained models.
+    name
+        NAME for its champion version, or NAME:VERSION. Either may end in a method, as in "kenya/lasso", to
+        forecast with another of the training's six. None or "built-in" is the default model, and
+        "williams-2017" the thesis's LASSO.
+
+    Returns
+    -------
+    DemandModel
+
+    Raises
+    ------
+    InputError
+        If there is no such model, version or method.
     """
     if name is None or name in BUILTIN_NAMES:
         return builtin_model(name or BUILTIN_NAME)
     registry = open_registry(Path(workspace).expanduser())
-    return registry.load(_find(registry, name)).model
+    reference, slash, method = name.partition("/")
+    model = registry.load(_find(registry, reference)).model
+    return model.using(method) if slash else model
 
 
 def list_models(workspace: Path) -> ModelList:
-    return ModelList(models=open_registry(workspace).versions())
+    registry = open_registry(workspace)
+    versions, verdicts, recommended = registry.versions(), {}, None
+    for version in sorted(versions, key=lambda version: version.created):
+        try:
+            verdict, synthetic = _standing(registry, registry.find(version.name, version.version))
+        except InputError:  # One damaged model must not hide the others.
+            continue
+        if verdict:
+            verdicts[f"{version.name}:{version.version}"] = verdict
+            if version.is_champion and verdict.better_than_builtin and not synthetic:
+                recommended = version.name
+    return ModelList(models=versions, verdicts=verdicts, recommended=recommended)
+
+
+@lru_cache(maxsize=4_096)
+def _standing(registry: Registry, entry: Entry) -> tuple[Verdict | None, bool]:
+    """A version's verdict, and whether its data was synthetic."""
+    file = registry.location.local_file(entry)
+    report = read_report(file) if file else registry.load(entry).report
+    return report.verdict, report.synthetic
+
+
+def check_new_name(name: str) -> str:
+    """A name that a trained model may take."""
+    if name in BUILTIN_NAMES:
+        raise InputError(Problem("A built-in model has this name", "Choose another.", value=name))
+    return check_name(name)
 
 
 def show_model(workspace: Path, name: str) -> ModelDetails:
@@ -87,7 +138,9 @@ def import_model(
 ) -> ModelVersion:
     """Register an exported model as a new version, under its own name unless given another."""
     trained = from_archive(open_source(source))
-    model = trained.model.model_copy(update={"name": check_name(name or trained.model.name), "version": None})
+    model = trained.model.model_copy(
+        update={"name": check_new_name(name or trained.model.name), "version": None}
+    )
     trained = replace(trained, model=model)
     return open_registry(workspace).add(trained, attach(trained), silhouette=None, promote=promote)
 

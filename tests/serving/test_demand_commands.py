@@ -54,10 +54,11 @@ def workspace(first, tmp_path, monkeypatch):
 def test_training_again_adds_a_version_that_serving_follows(cli, first, workspace):
     before = sorted((first / "workspace").rglob("*"))
     assert load_model(workspace, "lake").version == 1
-    result = cli("train", first / "survey.csv", "--name", "lake", "--splits", 2, "--json").json
+    result = cli(
+        "train", first / "survey.csv", "--name", "lake", "--splits", 2, "--method", "lasso", "--json"
+    ).json
     assert (result["version"], list(result["models"])) == (2, MODELS)
-    scores = {name: model["unseen_community_mse"] for name, model in result["models"].items()}
-    assert result["champion"] == min(scores, key=scores.get)
+    assert result["champion"] == "lasso"
     assert load_model(workspace, "lake").version == 2
     assert sorted((first / "workspace").rglob("*")) == before
 
@@ -88,6 +89,27 @@ def test_mlflow_holds_a_run_with_a_child_for_each_model(cli, workspace):
     assert parent.data.params["data_digest"] == shown["data_digest"] != ""
     assert {"model_card.md", "charts/errors.png", "charts/communities.png", "model"} <= files
     assert "OLS coefficients" in cli("models", "show", "lake").out
+
+
+def test_every_method_and_built_in_model_forecasts_by_name(cli, first, workspace):
+    names = ["built-in", "williams-2017", *(f"lake:1/{method}" for method in MODELS)]
+    results = [cli("predict", first / "new.csv", "--model", name, "--json").json for name in names]
+    assert [result["model"]["description"].split()[0] for result in results[2:]] == MODELS
+    assert len({result["communities"][0]["kwh_per_day"]["mean"] for result in results}) == len(names)
+    assert "Plan money on the mean" in cli("predict", first / "new.csv").out
+
+
+def test_a_listing_gives_verdicts_and_outlives_a_damaged_model(cli, workspace, tmp_path):
+    shown, listed = cli("models", "show", "lake", "--json").json, cli("models", "--json").json
+    assert listed["verdicts"] == {"lake:1": shown["verdict"]}
+    assert listed["recommended"] == ("lake" if shown["verdict"]["better_than_builtin"] else None)
+    assert "than the built-in model on 3 communities" in " ".join(cli("models").out.split())
+    assert "Always guessing" in cli("models", "show", "lake").out
+
+    damaged = shutil.copytree(workspace, tmp_path / "damaged")
+    next(damaged.rglob("model.zip")).write_bytes(b"")
+    listed = cli("models", "--workspace", damaged, "--json").json
+    assert (len(listed["models"]), listed["verdicts"]) == (1, {})
 
 
 def test_an_exported_model_forecasts_the_same_after_import(cli, first, workspace, tmp_path):
@@ -127,6 +149,7 @@ def test_a_tracking_uri_takes_the_place_of_the_workspace(cli, first, monkeypatch
         ("lake:9", "lake:1"),
         ("../lake", "Unusable model name"),
         ("lake:x", "version"),
+        ("lake/forest", "random_forest"),
     ],
 )
 def test_unknown_models_are_refused(cli, first, workspace, name, words):
@@ -138,7 +161,9 @@ def test_unknown_models_are_refused(cli, first, workspace, name, words):
 def test_nothing_is_stored_for_a_refused_training_or_a_listing(cli, first, tmp_path):
     assert cli("train", first / "new.csv", "--name", "lake").code == 2
     assert cli("train", first / "survey.csv", "--name", "a/b").code == 2
-    assert cli("models", "list", "--json").json == {"models": []}
+    assert "built-in model has" in cli("train", first / "survey.csv", "--name", "williams-2017").err
+    assert "random_forest" in cli("train", first / "survey.csv", "--name", "a", "--method", "forest").err
+    assert cli("models", "list", "--json").json["models"] == []
     assert not (tmp_path / "workspace").exists()
 
 

@@ -35,7 +35,7 @@ def test_a_stored_model_forecasts_the_same(trained):
 
 def test_a_newer_format_is_refused(trained):
     files = unpacked(trained)
-    files["model.json"] = json.dumps({"format_version": 2})
+    files["model.json"] = json.dumps({"format_version": 999})
     with pytest.raises(InputError, match="Upgrade surveyload"):
         from_archive(packed(files))
 

@@ -22,7 +22,7 @@ def total(model, records):
 
 @pytest.fixture(params=["ridge", "random_forest"])
 def model(trained, request):
-    return trained.model.model_copy(update={"champion": request.param})
+    return trained.model.using(request.param)
 
 
 def test_a_community_is_the_same_alone_and_in_any_order(model):
@@ -41,12 +41,13 @@ def test_a_large_community_is_still_uncertain(trained):
 
 def test_weights_and_community_customers_scale_the_total(trained):
     first, second = unmetered([2])
-    means = trained.model.forecast(survey_from_records([first, second])).mean_kwh_per_day
     sample = [{**first, "weight": 3, "community_customers": 200}, {**second, "weight": 1}]
+    means = trained.model.forecast(survey_from_records(sample)).mean_kwh_per_day
     sampled, census = total(trained.model, sample), total(trained.model, [first] * 150 + [second] * 50)
     assert sampled.customers == 200
     assert sampled.mean_kwh_per_day == pytest.approx(150 * means[0] + 50 * means[1])
-    assert sampled.mean_kwh_per_day == pytest.approx(census.mean_kwh_per_day)
+    # Two interviews say less than a census about the community's mean answers.
+    assert sampled.mean_kwh_per_day == pytest.approx(census.mean_kwh_per_day, rel=0.1)
     assert sampled.log_sd > census.log_sd
 
 
@@ -88,7 +89,7 @@ def test_tiers_start_at_250_and_500_wh():
 def test_tier_probabilities_match_what_happens(champion):
     # With a community effect, the luck of the few communities seen would shift every probability.
     known, survey = (simulated_survey(seed, [300] * 5, community_sd=0) for seed in (22, 23))
-    model = train_model(known, splits=1).model.model_copy(update={"champion": champion})
+    model = train_model(known, splits=1).model.using(champion)
     customers = predict(model, without_meters(survey)).customers
     chances = np.array([[customer.tier_probabilities[tier] for tier in TIERS] for customer in customers])
     happened = np.eye(3)[tier_of(survey.customers["kwh_per_day"].to_numpy())]
@@ -100,7 +101,9 @@ def test_tier_probabilities_match_what_happens(champion):
 
 
 def test_drivers_name_the_answer_that_matters(model):
-    (record,) = unmetered([1], energy_sources="generator", household_size=4, tariff_peak=0.6)
+    (record,) = unmetered(
+        [1], customer_type="shop", energy_sources="generator", household_size=4, tariff_peak=0.6
+    )
     column, factor = next(iter(predict(model, survey_from_records([record])).customers[0].drivers.items()))
     assert column == "energy_sources"
     assert factor > 1.5
@@ -108,7 +111,7 @@ def test_drivers_name_the_answer_that_matters(model):
 
 def test_missing_columns_warn_widen_and_leave_the_mean(trained):
     full = unmetered([2_000])
-    thin = [{"community": record["community"]} for record in full]
+    thin = [{"tariff_peak": record["tariff_peak"]} for record in full]
     assert total(trained.model, thin).mean_kwh_per_day == pytest.approx(
         total(trained.model, full).mean_kwh_per_day, rel=0.05
     )
@@ -125,9 +128,9 @@ def test_unseen_answers_and_wild_numbers_are_flagged(model):
 
     unseen = predict(model, survey_from_records(unmetered([10], energy_sources="solar_lantern")))
     assert "energy_sources, and ignores them: solar_lantern" in unseen.warnings[-1]
-    wild = predict(model, survey_from_records(unmetered([10], tariff_peak=0.001)))
-    cheapest = predict(model, survey_from_records(unmetered([10], tariff_peak=0.4)))
-    assert wild.communities[0].kwh_per_day == cheapest.communities[0].kwh_per_day
+    wild = predict(model, survey_from_records(unmetered([10], household_size=90)))
+    largest = predict(model, survey_from_records(unmetered([10], household_size=9)))
+    assert wild.communities[0].kwh_per_day == largest.communities[0].kwh_per_day
     assert all("unlike" in prediction.communities[0].warnings[0] for prediction in (unseen, wild))
 
 
@@ -144,6 +147,5 @@ def test_months_connected_comes_from_the_project_where_a_row_has_none():
     records = [{"months_connected": row % 24, "kwh_per_day": (1 + row % 24) / 100} for row in range(72)]
     model = train_model(survey_from_records(records), splits=1).model
     survey = survey_from_records([{"months_connected": None}, {"months_connected": 3}])
-    assert model.forecast(survey, months_connected=19).mean_kwh_per_day == pytest.approx(
-        [0.2, 0.04], rel=0.02
-    )
+    later, sooner = model.forecast(survey, months_connected=19).mean_kwh_per_day
+    assert later / sooner == pytest.approx(20 / 4, rel=0.02)

@@ -1,18 +1,25 @@
 """Each method against an independent implementation."""
 
+import warnings
+
 import numpy as np
 import pytest
 from quantile_forest import RandomForestQuantileRegressor
 from sklearn.decomposition import PCA
 from sklearn.linear_model import Lasso, LinearRegression, Ridge
 from sklearn.pipeline import make_pipeline
+from statsmodels.api import GLS, add_constant
 
 from benchmarks.simulated_survey import simulated_survey
+from data_contracts.results import no_progress
+from training.builtin.evidence import WITHIN_SITE_VARIANCE
 from training.features.preparation import fit_preparation
 from training.features.questions import Question
 from training.fitting import candidates, trees
 from training.fitting.candidates import fit_candidates
 from training.fitting.data import training_data
+from training.fitting.evaluation import communities_left_out, random_splits
+from training.fitting.posterior import PRIOR_VILLAGE_VARIANCE
 from training.forecasting.customers import forest_quantiles
 from training.regression.forest import over_trees
 
@@ -22,6 +29,10 @@ def fitted():
     data = training_data(simulated_survey(3, [200]))
     found = fit_candidates(data, np.random.default_rng(0), for_new_communities=False)
     return data, found.preparation.apply(data.values), found
+
+
+def target(data, found):
+    return data.log_kwh - found.terms.own_offsets(data.circumstances)
 
 
 def reference(name, tuning, rows):
@@ -37,17 +48,18 @@ def reference(name, tuning, rows):
 def test_predictions_match_scikit_learn(fitted, name):
     data, predictors, found = fitted
     fit = found.fits[name]
-    expected = reference(name, fit.tuning, len(data)).fit(predictors, data.log_kwh).predict(predictors)
+    expected = reference(name, fit.tuning, len(data)).fit(predictors, target(data, found)).predict(predictors)
     assert fit.regression.predict(predictors)[:, 0] == pytest.approx(expected, abs=2e-3)
 
 
-@pytest.mark.parametrize(("name", "tolerance"), [("ols", 1e-6), ("ridge", 1e-6), ("lasso", 0.03)])
+@pytest.mark.parametrize(("name", "tolerance"), [("ols", 0.02), ("ridge", 0.02), ("lasso", 0.03)])
 def test_leave_one_out_matches_refitting(fitted, name, tolerance):
+    """The row is left out of the slopes, and stays in its community's level: a part in 200."""
     data, predictors, found = fitted
     fit = found.fits[name]
     for row in range(0, len(data), 20):
         others = np.arange(len(data)) != row
-        refitted = reference(name, fit.tuning, len(data)).fit(predictors[others], data.log_kwh[others])
+        refitted = reference(name, fit.tuning, len(data)).fit(predictors[others], target(data, found)[others])
         assert fit.left_out[row, 0] == pytest.approx(refitted.predict(predictors[[row]])[0], abs=tolerance)
 
 
@@ -97,8 +109,8 @@ def test_preparation_fills_scales_and_pools_by_hand():
     assert prepared[0, 1:] == pytest.approx(prepared[1, 1:])
 
 
-def test_each_tuning_fold_is_prepared_without_its_test_rows(monkeypatch):
-    data = training_data(simulated_survey(4, [20, 21, 22, 23, 24]))
+def test_each_test_is_prepared_without_its_own_rows(monkeypatch):
+    data = training_data(simulated_survey(4, [20, 21, 22]))
     sizes = []
 
     def spy(values, questions):
@@ -106,8 +118,20 @@ def test_each_tuning_fold_is_prepared_without_its_test_rows(monkeypatch):
         return fit_preparation(values, questions)
 
     monkeypatch.setattr(candidates, "fit_preparation", spy)
-    fit_candidates(data, np.random.default_rng(0), for_new_communities=True)
-    assert sorted(sizes) == [86, 87, 88, 89, 90, 110]
-    sizes.clear()
-    fit_candidates(data, np.random.default_rng(0), for_new_communities=False)
-    assert sorted(sizes) == [99] * 10 + [110]
+    communities_left_out(data, 0, no_progress)
+    random_splits(data, 1, 0, no_progress)
+    assert sizes == [41, 42, 43, 44]
+
+
+def test_random_intercepts_match_statsmodels_gls():
+    data = training_data(simulated_survey(5, [10, 30, 80], community_sd=1.5))
+    found = fit_candidates(data, np.random.default_rng(0), for_new_communities=True)
+    predictors = found.preparation.apply(data.values)
+    neighbours = data.community[:, None] == data.community
+    covariance = WITHIN_SITE_VARIANCE * np.eye(len(data)) + PRIOR_VILLAGE_VARIANCE * neighbours
+    with warnings.catch_warnings(action="ignore"):  # A question's answers sum to one.
+        expected = GLS(target(data, found), add_constant(predictors), covariance).fit().fittedvalues
+    regression = found.fits["ols"].regression
+    assert regression.predict(predictors)[:, 0] == pytest.approx(
+        np.clip(expected, regression.low, regression.high)
+    )

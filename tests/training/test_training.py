@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.simulated_survey import COEFFICIENTS, simulated_records, simulated_survey
-from benchmarks.validate_demand import outcomes, renewvia_survey, summarise
+from benchmarks.validate_demand import outcomes, renewvia_survey, summarise, with_tariffs
 from data_contracts.errors import InputError
 from data_contracts.results import no_progress
 from data_contracts.survey import survey_from_records
@@ -31,7 +31,9 @@ def test_known_coefficients_and_community_effect_are_recovered():
     assert report.community_effect.log_sd == pytest.approx(0.6, rel=0.2)
     assert report.community_effect.prior_share == 0
     assert report.models[report.champion].unseen_community_mse == pytest.approx(0.6**2 + 0.8**2, rel=0.15)
-    assert all(report.lasso_selection_frequency["day"][name] == 1 for name in COEFFICIENTS)
+    assert report.level.price_elasticity == pytest.approx(-0.7, abs=0.08)
+    kept = report.lasso_selection_frequency["day"]
+    assert all(kept[name] == 1 for name in COEFFICIENTS if "tariff" not in name)
     assert next(iter(report.forest_importances)) in COEFFICIENTS
 
 
@@ -53,17 +55,16 @@ def test_community_variance_of_unbiased_lognormal_errors():
 
 
 def test_a_shuffled_target_shows_no_skill():
-    survey = simulated_survey(5, [60] * 6)
+    survey = with_columns(simulated_survey(5, [60] * 6), customer_type=None, tariff_peak=np.nan)
     shuffled = np.random.default_rng(0).permutation(survey.customers["kwh_per_day"])
     trained = train_model(with_columns(survey, kwh_per_day=shuffled), splits=5)
     baseline = trained.report.models["intercept"]
     for scores in trained.report.models.values():
         assert scores.test_mse > 0.98 * baseline.test_mse
         assert scores.unseen_community_mse > 0.98 * baseline.unseen_community_mse
-    assert trained.report.champion == "intercept"
-    prediction = predict(trained.model, without_meters(survey))
-    assert len({customer.kwh_per_day.mean for customer in prediction.customers}) == 1
-    assert any("No model beat the intercept" in warning for warning in prediction.warnings)
+    assert any("answers add nothing" in warning for warning in trained.report.warnings)
+    means = trained.model.forecast(without_meters(survey)).mean_kwh_per_day
+    assert np.log(means).std() < 0.2 * np.log(shuffled).std()
 
 
 def test_a_column_that_only_names_the_community_fools_random_splits_alone():
@@ -110,7 +111,9 @@ def test_peak_and_off_peak_have_their_own_models_and_elasticities():
     assert elasticities == pytest.approx({"peak": -0.7, "offpeak": -1.5}, abs=0.12)
     customers = predict(trained.model, with_columns(without_meters(survey), tariff_offpeak=cheap)).customers
     forecast_offpeak = sum(c.kwh_per_day.mean * (1 - c.peak_share) for c in customers)
-    assert forecast_offpeak == pytest.approx(offpeak.sum(), rel=0.03)
+    forecast = sum(c.kwh_per_day.mean for c in customers)
+    metered = offpeak.sum() + survey.customers["kwh_peak_per_day"].sum()
+    assert forecast_offpeak / forecast == pytest.approx(offpeak.sum() / metered, rel=0.03)
 
 
 def test_one_community_uses_the_prior_and_says_so():
@@ -119,20 +122,21 @@ def test_one_community_uses_the_prior_and_says_so():
     assert (report.chosen_on, report.community_effect.prior_share) == ("random_splits", 1)
     assert report.models["ridge"].unseen_community_mse is None
     assert report.unseen_community_reason
+    assert report.verdict.better_than_builtin is None
     assert any("prior" in warning for warning in trained.model.forecast(simulated_survey(11, [5])).warnings)
 
 
 def test_renewvia_answers_beat_the_intercept_in_communities_left_out(real_data):
     survey = renewvia_survey(real_data / "renewvia-kenya" / "households_connected.csv")
-    report = train_model(survey, splits=1).report
+    report = train_model(with_tariffs(survey), splits=1).report
     log_kwh, community = (
         np.log(survey.customers["kwh_per_day"].clip(lower=0.001)),
         survey.customers["community"],
     )
     others = {name: log_kwh[community != name].mean() for name in set(community)}
     baseline = ((log_kwh - community.map(others)) ** 2).mean()
-    assert report.models["intercept"].unseen_community_mse == pytest.approx(baseline)
-    assert report.models[report.champion].unseen_community_mse < 0.95 * baseline
+    assert report.models[report.champion].unseen_community_mse < min(0.95 * baseline, 1.75)
+    assert report.verdict.better_than_builtin
 
 
 def test_row_order_changes_no_result():
@@ -163,12 +167,13 @@ def test_row_order_changes_no_result():
     ],
     ids=["no answers", "lone customers", "an idle community", "a perfect fit", "more columns than rows"],
 )
-def test_awkward_data_trains_and_forecasts_its_own_total(records):
+def test_awkward_data_trains_and_its_range_holds_its_own_total(records):
     survey = survey_from_records(records)
     model = train_model(survey, splits=2).model
-    total = sum(c.kwh_per_day.mean for c in predict(model, without_meters(survey)).communities)
+    totals = [c.kwh_per_day for c in predict(model, without_meters(survey)).communities]
     metered = sum(record.get("kwh_per_day", record.get("kwh_peak_per_day")) for record in records)
-    assert total == pytest.approx(metered, rel=0.25)
+    assert sum(total.p05 for total in totals) < metered < sum(total.p95 for total in totals)
+    assert 1 / 3 < sum(total.mean for total in totals) / metered < 3
 
 
 @pytest.mark.parametrize(

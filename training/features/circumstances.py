@@ -8,10 +8,7 @@ from numpy.typing import NDArray
 
 from data_contracts.results import Floats, Ints
 from data_contracts.survey.model import Survey
-from training.features.questions import has_rates
-
-MIN_TARIFF_USD_PER_KWH = 0.05
-"""A lower price counts as this one, since a constant elasticity gives endless demand at a price of 0."""
+from training.features.questions import MIN_TARIFF_USD_PER_KWH, has_rates
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,15 @@ from training.stored import ModelPart
 # The thesis logs 1 + shillings of 2016. In so small a unit a coefficient reads as an elasticity.
 SHILLINGS_PER_USD = 2180.0
 MAX_ANSWERS_PER_QUESTION = 50
+MIN_TARIFF_USD_PER_KWH = 0.05
+"""A lower price counts as this one, since a constant elasticity gives endless demand at a price of 0."""
 
+# The log of the off-peak price over the peak one. The price itself acts through the model's elasticity.
+OFFPEAK_PRICE = "offpeak_price_ratio"
 PREDICTORS = (
     "customer_type", "building_type", "owns_building", "energy_sources", "appliances_owned",
     "appliances_planned", "lights", "monthly_airtime_spend", "monthly_energy_spend", "tariff_plan",
-    "tariff_peak", "tariff_offpeak", "household_size", "education", "bank_account", "wtp_package",
+    OFFPEAK_PRICE, "household_size", "education", "bank_account", "wtp_package",
     "monthly_income", "monthly_expenditure", "months_connected",
 )  # fmt: skip
 
@@ -92,6 +96,8 @@ def find_questions(survey: Survey) -> tuple[Question, ...]:
     extras = sorted(column for column in survey.customers if column.startswith(EXTRA_PREFIX))
     questions = []
     for column in (*PREDICTORS, *extras):
+        if column == OFFPEAK_PRICE and not survey.has("tariff_offpeak"):
+            continue
         cells = _cells(survey, column)
         if cells.dtype == object:
             counts: Counter[str] = Counter()
@@ -101,7 +107,11 @@ def find_questions(survey: Survey) -> tuple[Question, ...]:
             if answers := tuple(commonest[:MAX_ANSWERS_PER_QUESTION]):
                 questions.append(Question(column=column, form="choice", answers=answers))
         elif np.isfinite(cells).any():
-            plain = np.nanmin(cells) < 0 or np.isin(cells[np.isfinite(cells)], (0, 1)).all()
+            plain = (
+                column == OFFPEAK_PRICE
+                or np.nanmin(cells) < 0
+                or np.isin(cells[np.isfinite(cells)], (0, 1)).all()
+            )
             questions.append(Question(column=column, form="plain" if plain else "logged"))
     return tuple(questions)
 
@@ -140,6 +150,10 @@ def has_rates(survey: Survey) -> bool:
 
 def _cells(survey: Survey, column: str) -> NDArray[Any]:
     """A column with money in the thesis's shillings, and with what other columns imply filled in."""
+    if column == OFFPEAK_PRICE:
+        offpeak, peak = (_cells(survey, f"tariff_{period}") for period in ("offpeak", "peak"))
+        least = MIN_TARIFF_USD_PER_KWH * SHILLINGS_PER_USD
+        return np.asarray(np.log(np.maximum(offpeak, least) / np.maximum(peak, least)))
     if column not in survey.customers:
         return np.full(len(survey.customers), np.nan)
     if column == "monthly_expenditure":

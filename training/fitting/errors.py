@@ -1,106 +1,101 @@
-"""Measuring the champion's errors: its calibration, the community random effect, and what it has seen."""
+"""Measuring a model's errors: the cost of a blank answer, the community effect, and its training domain."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from data_contracts.results import Floats, Ints
+from training.builtin.evidence import WITHIN_SITE_CV2
+from training.builtin.villages import FITTED
 from training.features.preparation import Preparation
-from training.fitting.candidates import Fit
+from training.fitting.candidates import Candidates, Fit
 from training.fitting.data import TrainingData
-from training.fitting.evaluation import Trials
-from training.forecasting.calibration import RESIDUAL_LEVELS, Calibration, TrainingDomain
+from training.forecasting.calibration import TrainingDomain
 from training.forecasting.communities import scatter_variance
-from training.forecasting.spread import (
-    ENOUGH_COMMUNITIES,
-    FLOOR_KWH_PER_DAY,
-    PRIOR_COMMUNITY_VARIANCE,
-    PRIOR_WIDENING,
-    Z_95,
-    VarianceComponents,
-)
+from training.forecasting.spread import ENOUGH_COMMUNITIES, FLOOR_KWH_PER_DAY, Z_95, VarianceComponents
 
 _VARIANCES_TRIED = np.geomspace(1e-4, 25, 2_000)
 _LEAST_VARIANCE = 1e-6
 _RANGE_MARGIN = 0.25
 
 
-def _community_means(values: Floats, community: Ints) -> Floats:
-    """For each row, the mean of its community."""
-    return np.asarray((np.bincount(community, values) / np.bincount(community))[community])
+@dataclass(frozen=True)
+class BlankEffects:
+    """By question, as in `Calibration`."""
+
+    lift: Floats
+    variance: Floats
+    shared_variance: Floats
 
 
 def _within_variance(values: Floats, community: Ints) -> float:
     freedom = len(values) - (int(community.max()) + 1)
     if freedom < 1:
         return float(values.var())
-    return float(np.square(values - _community_means(values, community)).sum() / freedom)
+    means = np.bincount(community, values) / np.bincount(community)
+    return float(np.square(values - means[community]).sum() / freedom)
 
 
-def fit_calibration(data: TrainingData, preparation: Preparation, fit: Fit) -> Calibration:
+def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> BlankEffects:
+    preparation, terms = candidates.preparation, candidates.terms
     effects = fit.regression.effects(preparation.apply(data.values), preparation.questions)
-    period_share = np.maximum(fit.period_kwh.sum(axis=0), FLOOR_KWH_PER_DAY)
-    whole_day = effects @ (period_share / period_share.sum())
+    period_kwh = np.maximum(fit.period_kwh.sum(axis=0), FLOOR_KWH_PER_DAY)
     lift = np.zeros(effects.shape[1:])
     variance, shared = np.zeros(len(data.questions)), np.zeros(len(data.questions))
     for index, answered in enumerate(~data.blank.T):
-        own = effects[answered, index]
-        lift[index] = np.log(np.exp(own - own.mean(axis=0)).mean(axis=0))
-        variance[index] = whole_day[answered, index].var()
+        if not answered.any():
+            continue
+        own = effects[answered, index] - effects[answered, index].mean(axis=0)
+        if data.questions[index].column == "customer_type":
+            own += terms.log_type_factors(data.circumstances)[answered, None] - np.log(
+                terms.unknown_type_factor
+            )
+        lift[index] = np.log(np.exp(own).mean(axis=0))
+        whole_day = np.average(own, axis=1, weights=period_kwh)
+        variance[index] = whole_day.var()
         community = np.unique(data.community[answered], return_inverse=True)[1]
-        shared[index] = max(variance[index] - _within_variance(whole_day[answered, index], community), 0)
-    residuals = data.log_kwh - fit.regression.whole_day(fit.left_out)
-    return Calibration(
-        scale=fit.scale(data.blank @ lift),
-        # Weibull's positions are the ones that a further customer falls under with that probability.
-        residuals=np.quantile(residuals, RESIDUAL_LEVELS, method="weibull"),
-        residual_variance=max(np.mean(residuals**2), _LEAST_VARIANCE),
-        blank_lift=lift,
-        blank_variance=variance,
-        blank_shared_variance=shared,
-        usual_blank_variance=np.mean(data.blank @ variance),
-        usual_blank_shared_variance=np.mean(data.blank @ shared),
-    )
+        shared[index] = max(variance[index] - _within_variance(whole_day, community), 0)
+    return BlankEffects(lift, variance, shared)
 
 
-def fit_spread(data: TrainingData, fit: Fit, unseen: Trials | None) -> VarianceComponents:
-    """From the errors in communities left out; without any, from single customers left out and the prior."""
+def customer_cv2(data: TrainingData, mean_kwh: Floats) -> float:
+    """The squared coefficient of variation of customers' use about `mean_kwh`, at their community's level."""
+    about_level = np.exp(data.log_kwh - data.log_errors(mean_kwh)[data.community]) - mean_kwh
+    concentration = data.totals(mean_kwh**2) / data.totals(mean_kwh) ** 2
+    free_squares = np.sum(mean_kwh**2 * (1 - concentration[data.community]))
+    return float(np.sum(about_level**2) / free_squares) if free_squares > 1e-12 else WITHIN_SITE_CV2
+
+
+def fit_spread(
+    data: TrainingData, log_kwh: Floats, mean_kwh: Floats, prior_variance: float, *, left_out: bool
+) -> VarianceComponents:
+    """From each row's forecast, made without its community if `left_out`, and else without the row.
+
+    `prior_variance` stands in for the community effect as far as there are too few communities to measure it.
+    """
     from scipy.special import stdtrit
 
-    if unseen is None:
-        log_kwh, mean_kwh = fit.regression.whole_day(fit.left_out), np.exp(fit.left_out) @ fit.scale()
-    else:
-        log_kwh, mean_kwh = unseen.by_row(unseen.log_kwh), unseen.by_row(unseen.mean_kwh)
     community, residuals = data.community, data.log_kwh - log_kwh
-    kwh = np.maximum(data.kwh, FLOOR_KWH_PER_DAY)
-    forecast, metered = np.bincount(community, mean_kwh), np.bincount(community, kwh)
     within = _within_variance(residuals, community)
-    about_level = kwh / (metered / forecast)[community] - mean_kwh
-    concentration = np.bincount(community, mean_kwh**2) / forecast**2
-    free_squares = np.sum(mean_kwh**2 * (1 - concentration[community]))
-    seen = 1 if unseen is None else data.communities
+    seen = data.communities if left_out else 1
     prior_share = max(ENOUGH_COMMUNITIES - seen, 0) / (ENOUGH_COMMUNITIES - 1)
-    # The training communities' own mean level is uncertain too; errors on communities left out hold that.
-    prior = PRIOR_COMMUNITY_VARIANCE * (1 + 1 / seen)
+
+    def blend(prior: float, measured: float) -> float:
+        return float(prior_share * prior + (1 - prior_share) * measured)
+
     spread = VarianceComponents(
         communities_seen=data.communities,
-        community_variance=prior,
-        widening=PRIOR_WIDENING,
+        community_variance=prior_variance,
+        widening=blend(FITTED.widening, stdtrit(max(seen, ENOUGH_COMMUNITIES) - 1, 0.95) / Z_95),
         prior_share=prior_share,
-        customer_cv2=np.sum(about_level**2) / free_squares if free_squares > 1e-12 else np.expm1(within),
-        answers_cv2=_within_variance(mean_kwh / _community_means(mean_kwh, community), community),
+        customer_cv2=customer_cv2(data, mean_kwh),
+        answers_cv2=_within_variance(mean_kwh / data.means(mean_kwh)[community], community),
         within_variance=within,
-        shared_variance=prior_share * prior
-        + (1 - prior_share) * max(float(np.mean(residuals**2)) - within, 0),
+        shared_variance=blend(prior_variance, max(float(np.mean(residuals**2)) - within, 0)),
     )
-    if unseen is None:
-        return spread
-    measured = community_variance(np.log(metered / forecast), scatter_variance(spread, concentration))
-    widening = stdtrit(max(seen, ENOUGH_COMMUNITIES) - 1, 0.95) / Z_95
-    return spread.model_copy(
-        update={
-            "community_variance": prior_share * prior + (1 - prior_share) * measured,
-            "widening": float(prior_share * PRIOR_WIDENING + (1 - prior_share) * widening),
-        }
-    )
+    scatter = scatter_variance(spread, data.totals(mean_kwh**2) / data.totals(mean_kwh) ** 2)
+    measured = community_variance(data.log_errors(mean_kwh), scatter)
+    return spread.model_copy(update={"community_variance": blend(prior_variance, measured)})
 
 
 def community_variance(log_ratios: Floats, scatter: Floats) -> float:

@@ -6,31 +6,30 @@ import numpy as np
 
 from data_contracts.results import Floats
 from training.features.preparation import Preparation
-from training.fitting.candidates import period_predictors
+from training.features.questions import OFFPEAK_PRICE, SHILLINGS_PER_USD
 from training.fitting.data import TrainingData
 from training.forecasting.spread import ENOUGH_COMMUNITIES
 from training.report import Coefficient
 
 
 def ols_coefficients(data: TrainingData, preparation: Preparation) -> list[Coefficient]:
-    """In the features' own units. Errors are clustered by community where there are enough of them."""
+    """The thesis's pooled regression, with no prior, in the features' own units.
+
+    Errors are clustered by community where there are enough of them.
+    """
     from statsmodels.regression.linear_model import OLS
 
-    features = preparation.apply(data.values) * preparation.scale + preparation.mean
     clustered = {"cov_type": "cluster", "cov_kwds": {"groups": data.community}, "use_t": True}
     table = []
     for period, target in zip(data.periods, data.log_period_kwh.T, strict=True):
-        kept = _independent(
-            features, np.flatnonzero(period_predictors(preparation, period)).tolist(), preparation
-        )
-        if len(data) <= len(kept) + 1:
+        features = _independent(_features(data, preparation, period), len(data))
+        if len(data) <= len(features) + 1:
             continue
-        design = np.column_stack([np.ones(len(data)), features[:, kept]])
+        design = np.column_stack([np.ones(len(data)), *features.values()])
         with warnings.catch_warnings(action="ignore"):  # A perfect fit has no errors, which shows as None.
             result = OLS(target, design).fit(**clustered if data.communities >= ENOUGH_COMMUNITIES else {})
             figures = np.column_stack([result.params, result.bse, result.pvalues, result.conf_int(0.1)])
-        names = ["intercept", *(preparation.names[index] for index in kept)]
-        for name, row in zip(names, figures, strict=True):
+        for name, row in zip(["intercept", *features], figures, strict=True):
             error, p_value, p05, p95 = (float(figure) if np.isfinite(figure) else None for figure in row[1:])
             table.append(
                 Coefficient(
@@ -46,15 +45,28 @@ def ols_coefficients(data: TrainingData, preparation: Preparation) -> list[Coeff
     return table
 
 
-def _independent(features: Floats, columns: list[int], preparation: Preparation) -> list[int]:
-    """Without the columns that others determine. Of a question's answers, the commonest is the reference."""
-    basis = np.full((len(features), 1), 1 / np.sqrt(len(features)))
-    kept = []
-    for column in sorted(
-        columns, key=lambda index: ("=" in preparation.names[index], preparation.mean[index])
-    ):
-        rest = features[:, column] - basis @ (basis.T @ features[:, column])
-        if (length := np.linalg.norm(rest)) > 1e-6 * preparation.scale[column] * np.sqrt(len(features)):
+def _features(data: TrainingData, preparation: Preparation, period: str) -> dict[str, Floats]:
+    """The predictors, and the log of the period's own price in the thesis's shillings."""
+    values = preparation.apply(data.values) * preparation.scale + preparation.mean
+    features = dict(zip(preparation.names, values.T, strict=True))
+    log_price = np.log(data.circumstances.tariff_usd_per_kwh * SHILLINGS_PER_USD)
+    if not np.isnan(log_price).all():
+        log_price = np.where(np.isnan(log_price), np.nanmean(log_price), log_price)
+        ratio = 0.0 if period == "day" else features.pop(OFFPEAK_PRICE, 0.0)
+        if period == "offpeak":
+            features["log(tariff_offpeak)"] = log_price + ratio
+        else:
+            features["log(tariff_peak)"] = log_price
+    return features
+
+
+def _independent(features: dict[str, Floats], rows: int) -> dict[str, Floats]:
+    """Without the features that others determine. Of a question's answers, the commonest is the reference."""
+    basis = np.full((rows, 1), 1 / np.sqrt(rows))
+    kept = set()
+    for name in sorted(features, key=lambda name: ("=" in name, features[name].mean())):
+        rest = features[name] - basis @ (basis.T @ features[name])
+        if (length := np.linalg.norm(rest)) > 1e-6 * max(features[name].std(), 1e-3) * np.sqrt(rows):
             basis = np.column_stack([basis, rest / length])
-            kept.append(column)
-    return sorted(kept)
+            kept.add(name)
+    return {name: values for name, values in features.items() if name in kept}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_contracts.results import Floats
 
@@ -37,6 +38,9 @@ class DesignMatrix:
         squares, directions = np.linalg.eigh(self.gram)
         real = squares > _RANK_TOLERANCE * len(self.target)
         return squares[real][::-1], directions[:, real][:, ::-1]
+
+    def take(self, rows: NDArray[np.bool_]) -> "DesignMatrix":
+        return DesignMatrix(self.predictors[rows], self.target[rows])
 
     def filtered(self, kept: Floats) -> Floats:
         """Least squares with the share `kept` (steps, components) of each component."""
@@ -102,7 +106,10 @@ def _lasso_path(design: DesignMatrix, penalties: Floats) -> Floats:
 
 
 def _lasso_leverage(design: DesignMatrix, penalty: float, coefficients: Floats) -> Floats:
-    """That of least squares on the predictors chosen: exact while leaving a row out changes no sign."""
+    """Each row's leverage in a least-squares fit of the predictors that the LASSO kept.
+
+    It is the LASSO's own, as long as leaving the row out changes the sign of no coefficient.
+    """
     chosen = DesignMatrix(design.predictors[:, coefficients != 0], design.target)
     return chosen.leverage(np.ones(len(chosen.components[0])))
 

@@ -16,6 +16,14 @@ from training.stored import ModelPart
 Regression = Annotated[Linear | Forest, Field(discriminator="kind")]
 
 
+class Variant(ModelPart):
+    """What a regression needs beside it to be the champion."""
+
+    level: LevelTerms
+    calibration: Calibration
+    spread: VarianceComponents
+
+
 class FittedModel(ModelPart):
     caveats: tuple[str, ...] = ()
     champion: str
@@ -27,6 +35,8 @@ class FittedModel(ModelPart):
     spread: VarianceComponents
     level: LevelTerms | None = None
     """None where the answers alone set the level: the thesis's LASSO, and models of format 1."""
+    variants: dict[str, Variant] = Field(default_factory=dict)
+    """By regression. Models of format 1 calibrated only their champion."""
 
     @model_validator(mode="after")
     def _has_champion(self) -> Self:

@@ -63,9 +63,12 @@ class LevelTerms(ModelPart):
     def mean_answers(self, rows: Circumstances, predictors: Floats) -> Floats:
         """(communities, predictors): x̄, drawn toward the training mean where few were interviewed."""
         count = np.bincount(rows.community)[:, None]
-        sums = np.zeros((len(count), predictors.shape[1]))
-        np.add.at(sums, rows.community, predictors)
-        return np.asarray(sums / np.maximum(count + self.context_rows, 1))
+        # A count has no answers but facts about its site, so it must not outweigh the interviews.
+        weight = np.where(rows.counted, 1.0, rows.weight)
+        share = weight / np.bincount(rows.community, weight)[rows.community]
+        means = np.zeros((len(count), predictors.shape[1]))
+        np.add.at(means, rows.community, share[:, None] * predictors)
+        return np.asarray(means * count / (count + self.context_rows))
 
     def own_offsets(self, rows: Circumstances) -> Floats:
         """Every term but γ·x̄. Each row's months must be known."""

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.source import Source
+from data_contracts.source import Source, open_source
 from data_contracts.survey import survey_from_records
 from training.model import DemandModel
 from training.prediction import predict
 from training.report import Trained, TrainingReport
 
-FORMAT_VERSION = 1
+# Format 2 added the level's terms, the variants and the verdict. A model without them forecasts as it did.
+FORMAT_VERSION = 2
 _MAX_UNPACKED_BYTES = 200_000_000
 
 
@@ -38,6 +40,15 @@ def to_archive(trained: Trained) -> bytes:
             # An undated entry, so that the same model is the same file.
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def read_report(file: Path) -> TrainingReport:
+    """A stored model's report alone, which is far quicker than `from_archive`."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return TrainingReport.model_validate(json.loads(archive.read("model.json"))["report"])
+    except (OSError, zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError):
+        return from_archive(open_source(file)).report  # It says what is wrong.
 
 
 def from_archive(source: Source) -> Trained:

@@ -14,11 +14,10 @@ from serving.http.pages.rendering import go_to, page
 from serving.http.service import HEAVY, Service, TheService
 from serving.http.uploads import keep_with_meters
 from serving.jobs.kinds.training import TrainingRequest
-from serving.output.wording.demand import detail_tables, training_summary, training_tables
+from serving.output.wording.demand import detail_tables, training_summary, training_tables, verdict_line
 from serving.storage.tables import SurveyRow
-from serving.usecases.models import list_models, promote_model, show_model
+from serving.usecases.models import check_new_name, list_models, promote_model, show_model
 from training.fitting.trainer import DEFAULT_SPLITS
-from training.registry.location import check_name
 
 router = APIRouter()
 _MOST_COMPARED = 30
@@ -44,6 +43,7 @@ def _models_page(service: Service, typed: Mapping[str, str], problems: Sequence[
         422 if problems else 200,
         problems=problems,
         models=[show_model(service.workspace, f"{model.name}:{model.version}") for model in newest],
+        verdict_line=verdict_line,
         older=len(versions) - len(newest),
         surveys=service.store.newest(SurveyRow, limit=200),
         fields=_Training.model_fields,
@@ -56,7 +56,7 @@ def train(service: TheService, form: Posted) -> Response:
     typed = texts_of(form)
     try:
         chosen = _Training.read(form)
-        check_name(chosen.name)
+        check_new_name(chosen.name)
         if meters := file_in(form, "meters"):
             how_to_set = "choose the unit on this page, or else use the train command with {key} = {value}"
             readings = read_meters(meters, chosen.unit, how_to_set=how_to_set)
@@ -79,6 +79,7 @@ def model(service: TheService, name: str, version: Version) -> Response:
     return page(
         "model.html",
         model=details,
+        verdict=verdict_line(details.verdict),
         summary=training_summary(details),
         tables=list(training_tables(details)),
         details=list(detail_tables(details)),

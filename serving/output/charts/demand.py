@@ -97,7 +97,7 @@ def forecast_chart(prediction: Prediction) -> Figure:
     axes = figure.subplots()
     places, totals = range(len(shown)), [community.kwh_per_day for community in shown]
     axes.hlines(places, [t.p05 for t in totals], [t.p95 for t in totals], color=BLUE, label="90% interval")
-    axes.scatter([total.mean for total in totals], places, color=ORANGE, zorder=3, label="Mean")
+    axes.scatter([total.mean for total in totals], places, color=ORANGE, zorder=3, label="Mean, for planning")
     axes.set_yticks(places, [community.community[:_LABEL_LENGTH] for community in shown])
     axes.set(xlabel="kWh a day", xlim=(0, None), ylim=(len(shown) - 0.5, -0.5))
     figure.legend(loc="outside lower center", ncols=2)

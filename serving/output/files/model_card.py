@@ -2,13 +2,18 @@
 
 import re
 
-from serving.output.wording.demand import TextTable, detail_tables, training_summary, training_tables
+from serving.output.wording.demand import (
+    TextTable,
+    detail_tables,
+    training_summary,
+    training_tables,
+    verdict_line,
+)
 from training.report import Trained
 
 _USE = """\
-It forecasts mean daily use from survey answers, for customers like those it was trained on and for the
-time after connection at which they were metered. One customer is forecast poorly: plan on community totals
-and their intervals. The champion was chosen on the errors below, so its own are slightly optimistic.
+It forecasts daily use for customers like those it was trained on. One customer is forecast poorly: plan on
+the mean of each community's total, and on its interval.
 Coefficients are associations, not the effects of changing an answer."""
 
 
@@ -34,6 +39,7 @@ def model_card(trained: Trained) -> str:
     sections = [
         f"# {_text(model.name)}",
         f"{_text(model.description)}.",
+        _text(verdict_line(report.verdict)),
         _USE,
         "\n".join(f"- {_text(fact)}" for fact in facts),
         *map(_table, (*training_tables(report), *detail_tables(report))),

@@ -7,7 +7,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.tables.writing import csv_bytes, workbook_bytes
 from serving.output.terminal.printing import print_json, print_line, print_table, warn
 from serving.output.wording import demand as tables
-from serving.usecases.models import ModelDetails
+from serving.usecases.models import ModelDetails, ModelList
 from serving.workspace import write_file
 from training.group_summary import GroupSummary
 from training.prediction import Prediction
@@ -26,8 +26,8 @@ def print_version(version: ModelVersion, as_json: bool = False) -> None:
     print_line(f"Use it with --model {version.name if version.is_champion else reference}")
 
 
-def print_versions(versions: list[ModelVersion]) -> None:
-    if not versions:
+def print_versions(found: ModelList) -> None:
+    if not (versions := found.models):
         print_line("No trained models yet; the built-in one is used. To train one: surveyload train --help")
         return
     rows = [
@@ -35,6 +35,8 @@ def print_versions(versions: list[ModelVersion]) -> None:
         for v in versions
     ]
     print_table("Models", ["Name", "Version", "Champion", "Created, UTC", "Description"], rows, (0, 2, 3, 4))
+    for reference in (f"{version.name}:{version.version}" for version in versions):
+        print_line(f"{reference}: {tables.verdict_line(found.verdicts.get(reference))}")
 
 
 def print_training(details: ModelDetails, *, in_full: bool = False) -> None:
@@ -42,6 +44,7 @@ def print_training(details: ModelDetails, *, in_full: bool = False) -> None:
         print_table(*table)
     for line in tables.training_summary(details):
         print_line(line)
+    print_line(tables.verdict_line(details.verdict))
     print_version(details)
 
 
@@ -59,6 +62,7 @@ def print_prediction(prediction: Prediction, most_customers: int) -> None:
             f"The first {most_customers} of {len(prediction.customers):,}; --out FILE writes them all.\n"
         )
     print_table(*tables.communities_table(prediction))
+    print_line(tables.MEAN_AND_MEDIAN)
     model = prediction.model
     print_line(f"Model {model.name}{f':{model.version}' if model.version else ''}: {model.description}")
     if prediction.synthetic:

@@ -8,8 +8,11 @@ from data_contracts.tables.writing import Cell
 from training.forecasting.tiers import TIERS
 from training.group_summary import GroupSummary
 from training.prediction import Prediction
-from training.report import TrainingReport
+from training.report import LevelReport, TrainingReport, Verdict
 
+MEAN_AND_MEDIAN = (
+    "Plan money on the mean. The median is lower: use is as likely to fall short of it as to pass it."
+)
 _PREDICTORS_SHOWN = 8
 
 
@@ -28,11 +31,31 @@ def _kwh(value: float) -> str:
     return f"{value:,.{sum(value < limit for limit in (100, 10, 0.1))}f}"
 
 
+def verdict_line(verdict: Verdict | None) -> str:
+    return verdict.text if verdict else "Not compared with the built-in model. Train it again for a verdict."
+
+
+def _level_lines(level: LevelReport) -> Iterator[str]:
+    if level.reference_tariff_usd_per_kwh is None:
+        yield "No tariff was given, so price does not move this model's forecasts."
+    else:
+        yield (
+            f"Forecasts are at {level.reference_tariff_usd_per_kwh:.2f} USD a kWh unless a row has a tariff. "
+            f"Price elasticity, with the published prior: {level.price_elasticity:.2f} "
+            f"± {level.price_elasticity_sd:.2f}."
+        )
+    yield f"The built-in model supplies {level.builtin_share:.0%} of a new community's level."
+
+
 def training_summary(report: TrainingReport) -> list[str]:
     test = "communities left out" if report.chosen_on == "unseen_communities" else "random splits"
+    commonest = max(TIERS, key=lambda tier: sum(report.tier_confusion[tier].values()))
     lines = [
-        f"Champion: {report.champion}, chosen on {test}.",
+        f"Champion: {report.champion}; models were compared on {test}.",
+        f"It puts {report.models[report.champion].tier_accuracy:.0%} of customers in the right tier. "
+        f'Always guessing "{commonest}" puts {sum(report.tier_confusion[commonest].values()):.0%}.',
         f"Community effect: a standard deviation of {report.community_effect.log_sd:.2f} in log use.",
+        *(_level_lines(report.level) if report.level else ()),
     ]
     for period, row in report.price_elasticity.items():
         interval = f"{_figure(row.p05)} to {_figure(row.p95)}"
@@ -40,19 +63,43 @@ def training_summary(report: TrainingReport) -> list[str]:
     return lines
 
 
+def _against_builtin(error_reduction: float | None) -> str:
+    if error_reduction is None:
+        return "-"
+    return f"{abs(error_reduction):.0%} {'better' if error_reduction > 0 else 'worse'}"
+
+
+def _yardsticks(report: TrainingReport) -> Iterator[list[str]]:
+    if report.verdict and report.verdict.builtin_rms_log_error is not None:
+        yield ["built-in model", "-", "-", _figure(report.verdict.builtin_rms_log_error), "-", "-"]
+    if report.commonest_tier_accuracy is not None:
+        yield ["commonest tier", "-", "-", "-", "-", f"{report.commonest_tier_accuracy:.0%}"]
+
+
 def training_tables(report: TrainingReport) -> Iterator[TextTable]:
     yield TextTable(
         "Errors in log kWh a day (lower is better)",
-        ["Model", f"MSE, {report.splits:,} splits", "MSE, new community", "RMS of its total", "Right tier"],
         [
-            [
-                f"{name} *" if name == report.champion else name,
-                _figure(scores.test_mse),
-                _figure(scores.unseen_community_mse),
-                _figure(scores.unseen_community_rms_log_error),
-                f"{scores.tier_accuracy:.0%}",
-            ]
-            for name, scores in report.models.items()
+            "Model",
+            f"MSE, {report.splits:,} splits",
+            "MSE, new community",
+            "RMS of its total",
+            "Against built-in",
+            "Right tier",
+        ],
+        [
+            *(
+                [
+                    f"{name} *" if name == report.champion else name,
+                    _figure(scores.test_mse),
+                    _figure(scores.unseen_community_mse),
+                    _figure(scores.unseen_community_rms_log_error),
+                    _against_builtin(scores.error_reduction),
+                    f"{scores.tier_accuracy:.0%}",
+                ]
+                for name, scores in report.models.items()
+            ),
+            *_yardsticks(report),
         ],
     )
     yield TextTable(
@@ -76,7 +123,7 @@ def detail_tables(report: TrainingReport) -> Iterator[TextTable]:
     if report.communities_left_out:
         yield TextTable(
             "Communities left out, kWh a day",
-            ["Community", "Customers", "Metered", "Forecast"],
+            ["Community", "Customers", "Metered", "Mean forecast"],
             [
                 [
                     test.community,
@@ -86,6 +133,13 @@ def detail_tables(report: TrainingReport) -> Iterator[TextTable]:
                 ]
                 for test in report.communities_left_out
             ],
+        )
+    if report.level and report.level.community_terms:
+        terms = list(report.level.community_terms.items())[:_PREDICTORS_SHOWN]
+        yield TextTable(
+            "What a community's mean answer adds to log use",
+            ["Predictor", "For each standard deviation"],
+            [[name, _figure(value, ".3f")] for name, value in terms],
         )
     if report.ols_coefficients:
         yield TextTable(
@@ -123,7 +177,7 @@ def customers_table(prediction: Prediction, most: int) -> TextTable:
                 ", ".join(notes + [flag for flag, raised in flags.items() if raised]),
             ]
         )
-    headers = ["Customer", "Mean", "Median", "90% interval", "Tier", "Why"]
+    headers = ["Customer", "Mean (plan)", "Median", "90% interval", "Tier", "Why"]
     return TextTable("Customers, Wh a day", headers, rows, (0, 4, 5))
 
 
@@ -133,8 +187,17 @@ def communities_table(prediction: Prediction) -> TextTable:
         total = community.kwh_per_day
         counts = (f"{count:,}" for count in (community.customers, community.metered_customers))
         interval = f"{_kwh(total.p05)} to {_kwh(total.p95)}"
-        rows.append([community.community, *counts, _kwh(total.mean), _kwh(total.p50), interval])
-    headers = ["Community", "Customers", "Metered", "Mean", "Median", "90% interval"]
+        rows.append(
+            [
+                community.community,
+                *counts,
+                _kwh(total.mean),
+                _kwh(total.p50),
+                interval,
+                _figure(community.tariff_usd_per_kwh),
+            ]
+        )
+    headers = ["Community", "Customers", "Metered", "Mean (plan)", "Median", "90% interval", "At USD/kWh"]
     return TextTable("Communities, kWh a day in all", headers, rows)
 
 
@@ -169,7 +232,7 @@ def prediction_sheets(prediction: Prediction) -> dict[str, list[list[Cell]]]:
         for customer in prediction.customers
     ]
     communities: list[list[Cell]] = [
-        ["community", "customers", "metered_customers", *estimate, "warnings", *data]
+        ["community", "customers", "metered_customers", *estimate, "warnings", *data, "tariff_usd_per_kwh"]
     ]
     communities += [
         [
@@ -179,6 +242,7 @@ def prediction_sheets(prediction: Prediction) -> dict[str, list[list[Cell]]]:
             *dict(c.kwh_per_day).values(),
             " ".join(c.warnings),
             *label,
+            c.tariff_usd_per_kwh,
         ]
         for c in prediction.communities
     ]
