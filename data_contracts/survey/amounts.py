@@ -12,7 +12,7 @@ from data_contracts.results import Floats
 from data_contracts.survey.answers import NO_ANSWER_CODES, answer_key
 from data_contracts.survey.columns import COLUMNS, Column, Kind
 from data_contracts.survey.headers import Headers
-from data_contracts.survey.mapping import DAYS, Answer, ColumnMapping, period_of
+from data_contracts.survey.mapping import Answer, ColumnMapping
 from data_contracts.survey.questionnaire import PACKAGES
 from data_contracts.tables import Table, fold
 from data_contracts.tables.numbers import TWO_WAYS
@@ -37,7 +37,7 @@ def no_answer_codes(column: str) -> tuple[int, ...]:
 def read_amount(
     table: Table, header: str, column: str, mapping: ColumnMapping, missing: Iterable[str]
 ) -> Floats:
-    """One of the user's columns, in the units of ours."""
+    """One of the user's columns, in the units of ours but for the span of time."""
     spec = COLUMNS.get(column, EXTRA_NUMBER)
     words: dict[str, Answer] = dict(_NOTHING) if spec.minimum == 0 else {}
     if column == "wtp_package":
@@ -55,8 +55,6 @@ def read_amount(
     if spec.kind is Kind.MONEY and table.dialect.decimal is None:
         _warn_of_dotted_thousands(table, header, numbers)
     numbers = np.where(worded, meant, np.where(coded, np.nan, numbers)) * mapping.scale
-    if mapping.per and (ours := period_of(column)):
-        numbers = numbers * (DAYS[ours] / DAYS[mapping.per])
     for bad, message in out_of_range(column, numbers):
         table.report(
             bad, header, message, "Correct it, or list it under missing in a mapping file if it is a code."
@@ -75,6 +73,7 @@ def _warn_of_dotted_thousands(table: Table, header: str, numbers: Floats) -> Non
 
 
 def out_of_range(column: str, numbers: Floats) -> Iterator[tuple[NDArray[np.bool_], str]]:
+    """The numbers that a column does not allow, at each end, with the message for them."""
     spec = COLUMNS.get(column, EXTRA_NUMBER)
     maximum = min(spec.maximum, MAX_AMOUNT)
     yield numbers < spec.minimum, f"This cannot be below {spec.minimum:g}"
@@ -98,12 +97,14 @@ def _worded(cells: pd.Series, words: dict[str, Answer]) -> tuple[NDArray[np.bool
 
 
 def midpoint(answer: Answer) -> float:
+    """The number that a mapping's answer stands for: a band's middle, or NaN for no answer."""
     if isinstance(answer, str):
         return np.nan
     return sum(answer) / 2 if isinstance(answer, tuple) else float(answer)
 
 
 def holds_geopoints(cells: pd.Series) -> bool:
+    """Whether most cells hold a latitude and a longitude."""
     answered = cells[cells.str.len() > 3].head(200)
     return len(answered) > 0 and bool(answered.str.fullmatch(GEOPOINT).mean() > 0.5)
 
@@ -125,6 +126,7 @@ def find_coordinate(headers: Headers, column: str) -> str | None:
 def read_coordinate(
     table: Table, header: str, column: str, mapping: ColumnMapping, missing: Iterable[str]
 ) -> Floats:
+    """Decimal degrees, from a column of them or of places."""
     cells = table.cells[header]
     if holds_geopoints(cells):
         table.cells[header] = cells.str.replace(

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+from copy import copy
 from functools import lru_cache
 
 from data_contracts.errors import suggest
 from data_contracts.survey.columns import COLUMNS, Kind
 from data_contracts.survey.mapping import ColumnMapping
-from data_contracts.survey.vocabulary import NONE, vocabulary
+from data_contracts.survey.vocabulary import ADJECTIVES, ANOTHER_THING, NONE, vocabulary
 from data_contracts.tables import fold
 from data_contracts.tables.numbers import iso_currency
 from data_contracts.tables.words import is_unknown, yes_or_no
@@ -21,8 +23,13 @@ MAX_COUNT = 10_000
 NO_ANSWER_CODES = (
     -66, -77, -88, -96, -97, -98, -99, -666, -777, -888, -996, -997, -998, -999, -7777, -8888, -9998, -9999,
 )  # fmt: skip
+NO_COUNT_CODES = (*NO_ANSWER_CODES, 888, 998, 999, 9999)
 _CODE_TEXTS = frozenset(map(str, NO_ANSWER_CODES))
-_SEPARATORS = re.compile(r"[;,|\r\n]")
+_SEPARATORS = re.compile(r"[;,|\r\n\t•·、，；]")
+_GLUE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|TV)|(?<=TV)(?=[A-Z][a-z])|[-_.\\~*#^–—+]+(?=[^\W\d_]| |$)")
+_NEGATIONS = frozenset({"no", "not", "sans", "sem", "sin", "bila"})
+_ALTERNATIVES = frozenset({"or", "ou", "au"})
+_MAX_NAME = 60
 _CONNECTIVES = frozenset({"and", "et", "e", "y", "na", ""})
 _COUNTED = re.compile(
     r"(?P<name>.*?\D) ?(?:[:=*×(]| x| ) ?(?P<count>-?\d[\d.]*)\)?"
@@ -45,13 +52,19 @@ def answer_key(text: str) -> str:
 
 
 def tidy(text: str) -> str:
+    """With single spaces, and accents composed one way."""
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def currency_code(text: str) -> str:
+    """The ISO code that a cell stands for."""
     if code := iso_currency(text):
         return code
-    raise BadAnswerError("This is not a currency code", "Write its three ISO letters, such as KES.")
+    raise BadAnswerError(
+        "This is not a currency code",
+        "Write its three ISO letters, such as KES, or give them under [columns.currency.answers] in a "
+        "mapping.",
+    )
 
 
 def category(text: str) -> str:
@@ -92,11 +105,13 @@ def merge(lists: Iterable[Items | None]) -> Items | None:
 
 
 def add_item(items: Items, name: str, count: int | None) -> None:
+    """Put an entry in a list. Two entries of one name add up."""
     if name and name != NONE and count != 0:
         items[name] = (items[name] or 1) + (count or 1) if name in items else count
 
 
 def whole_count(number: float) -> int:
+    """A number as a count, if it can be one."""
     if not (0 <= number <= MAX_COUNT and number == int(number)):
         raise BadAnswerError(f"A count must be a whole number from 0 to {MAX_COUNT:,}", "Correct it.")
     return int(number)
@@ -109,16 +124,71 @@ class Answers:
         self.column = column
         self.spec = COLUMNS[column]
         own = mapping.answers if mapping else {}
-        self.words = vocabulary(column) | {
-            answer_key(theirs): fold(str(ours)) for theirs, ours in own.items()
-        }
+        self._use(vocabulary(column), {theirs: str(ours) for theirs, ours in own.items()})
+
+    def _use(self, words: dict[str, str], own: dict[str, str]) -> None:
+        # One answer may stand for several, which stay joined by ";" until they are read.
+        meanings = {answer_key(theirs): ";".join(map(fold, ours.split(";"))) for theirs, ours in own.items()}
+        self.words = words | meanings
+        self._own = own
+        self._whole = sorted((theirs for theirs in own if _SEPARATORS.search(theirs)), key=len, reverse=True)
         self._longest = max(word.count("_") for word in self.words) + 3
         self._part = lru_cache(maxsize=10_000)(self._read_part)
 
+    def knowing(self, labels: Iterable[str]) -> "Answers":
+        """A reader for which each of `labels`, however many words it has, is one answer."""
+        own = dict(self._own)
+        for label in labels:
+            with suppress(BadAnswerError):
+                own.setdefault(label, "" if is_unknown(label) else ";".join(self.names(label)))
+        reader = copy(self)
+        reader._use(self.words, own)
+        return reader
+
     def lookup(self, text: str) -> str | None:
-        return self.words.get(answer_key(text))
+        """Our answer for a text that is one known answer: "" if it is to be ignored, and None if unknown."""
+        key = answer_key(text)
+        # Drafts of release 0.1 cut long answers short.
+        return self.words.get(
+            key, self.words.get(key[:_MAX_NAME].rstrip("_")) if len(key) > _MAX_NAME else None
+        )
+
+    def names(self, label: str) -> list[str]:
+        """What one label of a questionnaire stands for. "Radio/cassette" is one thing, and not a list."""
+        if (answer := self.lookup(label)) is not None:
+            return answer.split(";")
+        if self.spec.kind is Kind.APPLIANCES:
+            words = fold(re.sub(r"\(.*?\)", "", label)).split("_")
+            runs = [run for run in self._runs(words) if fold(run) not in _ALTERNATIVES]
+            found = [self.lookup(run) for run in runs]
+            is_choice = "/" in label or _ALTERNATIVES.intersection(words)
+            if found and found[0] and (len(set(found)) == 1 or (is_choice and found[0] != NONE)):
+                return found[0].split(";")
+        return [self.item(label)]
+
+    def entry(self, text: str) -> Items | None:
+        """The appliance that a row of a roster names, or several if it lists them."""
+        if _SEPARATORS.search(re.sub(r"\(.*?\)", "", text)) or ":" in text or text in _CODE_TEXTS:
+            return self.items(text)
+        if len(self.appliances_in(text)) > 1 and not re.search(r"/|\b(or|ou)\b|\(", text):
+            return self.items(text)
+        return dict.fromkeys(name for name in self.names(text) if name not in ("", NONE))
+
+    def can_read(self, text: str) -> bool:
+        """Whether `items` would take the text."""
+        try:
+            self.items(text)
+        except BadAnswerError:
+            return False
+        return True
+
+    def appliances_in(self, text: str) -> set[str]:
+        """Those of our answers that a text names, but for "other"."""
+        found = (self.items(text) or {}) if len(text) < 500 and self.can_read(text) else {}
+        return set(found).intersection(self.spec.choices) - {"other"}
 
     def choice(self, text: str) -> str | None:
+        """The one answer in a cell, or None where there is none."""
         if (answer := self.lookup(text)) is not None:
             return answer or None
         if is_unknown(text) or text in _CODE_TEXTS:
@@ -136,18 +206,21 @@ class Answers:
             raise BadAnswerError("This does not name an appliance", fix)
         if ":" in text:
             raise BadAnswerError("A count must be a number", "Write it as in lights:4;tv.")
-        return fold(text)[:60]
+        return fold(text)[:_MAX_NAME]
 
     def items(self, text: str) -> Items | None:
         """None where nobody answered."""
         # A label may itself hold a comma.
+        for label in self._whole:
+            text = text.replace(label, _SEPARATORS.sub(" ", label))
         parts = [text] if "," in text and self.lookup(text) is not None else _SEPARATORS.split(text)
         entries = [entry for part in parts for entry in self._part(part)]
         if not any(name for name, _ in entries):
             return None
         items: Items = {}
-        for name, count in entries:
-            add_item(items, name, count)
+        for names, count in entries:
+            for name in names.split(";"):
+                add_item(items, name, count)
         return items
 
     def stored(self, items: Items | None) -> tuple[object, ...] | None:
@@ -159,47 +232,101 @@ class Answers:
         return tuple(sorted(items)) or ((NONE,) if NONE in self.spec.choices else None)
 
     def _read_part(self, text: str) -> list[tuple[str, int | None]]:
-        text = " ".join(text.split())
+        text = " ".join(text.split()).strip("[]{}'\" ")
         if (answer := self.lookup(text)) is not None:
             return [(answer, None)]
         if is_unknown(text) or text in _CODE_TEXTS:
             return []
-        if text[:3].lower() == "no " and self.lookup(text[3:]):
+        first, _, rest = fold(text).partition("_")
+        if first in _NEGATIONS and self.lookup(rest):
             return [(NONE, None)]
         words = re.split(r"[ /&]+| ?\+ ", re.sub(r" ?: ?", ":", text))[:200]
         runs = self._runs(words)
-        if len(runs) > 1 and all(self.lookup(run) is not None and run.lower() != "no" for run in runs):
-            return [self._entry(run) for run in runs]
+        if runs and all(self.lookup(run) is not None and run.lower() not in ("no", "0") for run in runs):
+            return self._entries(runs)
         counted = _COUNTED.fullmatch(text[:200])
         if counted and self.lookup(counted["name"] or counted["rest"]) is not None:
             return [self._entry(text)]
-        if len(pieces := re.split(r" (?:and|et|&|\+) ", text)) > 1:
+        if len(pieces := re.split(r" (?:and|et|e|y|na|&|\+) ", text)) > 1:
             return [entry for piece in pieces for entry in self._part(piece)]
+        if (unglued := self._unglued(text)) is not None:
+            return unglued
         # Kobo and ODK join answers with spaces. A "no" among other words may change their sense.
         known = [self.lookup(run.partition(":")[0]) for run in runs]
         if len(runs) > 1 and NONE not in known and (any(known) or all("_" in run for run in runs)):
             if not any(run.isdigit() for run in runs):
-                return [self._entry(run) for run in runs]
+                return self._entries(runs)
             counted_runs = re.findall(r"\d+ \D+" if text[0].isdigit() else r"\D+\d*", text)
             if len(counted_runs) > 1:
                 return [entry for run in counted_runs for entry in self._part(run)]
         return [self._entry(text)]
 
+    def _unglued(self, text: str) -> list[tuple[str, int | None]] | None:
+        """The entries of a list joined by underscores, hyphens, points, capitals or nothing; else None."""
+        spaced = _GLUE.sub(" ", re.sub(r"(?<=[^\W\d_])[-_](?=\d)| ?: ?", ":", text[:2_000]))
+        words = [piece for word in re.split(r"[ /&]+", spaced) for piece in self._pieces(word) or [word]]
+        if words == text.split() or {fold(word) for word in words} & (_NEGATIONS | _ALTERNATIVES):
+            return None
+        runs = self._runs(words)
+        known = [self.lookup(run.partition(":")[0]) for run in runs]
+        if runs and None not in known:
+            return self._entries(runs)
+        # One known word among others is more likely a name of its own, such as "shop_lights".
+        was_known = {self.lookup(run.partition(":")[0]) for run in self._runs(text.split())}
+        is_list = self.spec.kind is Kind.APPLIANCES and len(set(known) - was_known - {None}) > 1
+        return self._entries(runs) if is_list and not any(map(str.isdigit, runs)) else None
+
+    def _pieces(self, word: str) -> list[str] | None:
+        """A word as the known answers that it is made of, the longest first."""
+        if not word.isalpha() or len(word) > 200 or self.lookup(word) is not None:
+            return None
+        plain, closed = (
+            fold(word),
+            {key.replace("_", ""): key for key in self.words if len(key) > 2 or key == "tv"},
+        )
+        tails: dict[int, list[str]] = {len(plain): []}
+        for start in reversed(range(len(plain))):
+            for end in sorted(tails, reverse=True):
+                if plain[start:end] in closed:
+                    tails[start] = [closed[plain[start:end]], *tails[end]]
+                    break
+        return tails.get(0)
+
     def _runs(self, words: list[str]) -> list[str]:
-        """Words grouped into the longest answers that are known."""
-        runs, start = [], 0
+        """Words grouped into the longest answers that are known, and the names that lie between them."""
+        runs: list[str] = []
+        start, is_open = 0, False  # Whether the last run takes the next into its name.
         while start < len(words):
             for end in range(min(len(words), start + self._longest), start, -1):
                 run = " ".join(words[start:end])
-                if (
-                    ":" not in " ".join(words[start : end - 1])
-                    and self.lookup(run.partition(":")[0]) is not None
-                ):
+                known = self.lookup(run.partition(":")[0]) is not None
+                if known and ":" not in " ".join(words[start : end - 1]):
                     break
-            if self.lookup(run) is not None or fold(run) not in _CONNECTIVES:
+            start, word = end, fold(run)
+            if not known and (
+                word in _CONNECTIVES or (word in ADJECTIVES and self.spec.kind is Kind.APPLIANCES)
+            ):
+                continue
+            place = ANOTHER_THING.get(word) if not known and self.spec.kind is Kind.APPLIANCES else None
+            is_plain = not known and run.isalpha() and place != "before"
+            was_plain = bool(runs) and runs[-1].replace(" ", "").isalpha() and self.lookup(runs[-1]) is None
+            if runs and (
+                is_open or place == "after" or (is_plain and was_plain and self.spec.kind is Kind.APPLIANCES)
+            ):
+                runs[-1] += f" {run}"
+            else:
                 runs.append(run)
-            start = end
+            is_open = place == "before"
         return runs
+
+    def _entries(self, runs: list[str]) -> list[tuple[str, int | None]]:
+        """Two words in a row for one thing, as in "laptop computer", are one entry."""
+        entries = [self._entry(run) for run in runs]
+        return [
+            entry
+            for place, entry in enumerate(entries)
+            if not place or entry != entries[place - 1] or entry[1]
+        ]
 
     def _entry(self, text: str) -> tuple[str, int | None]:
         counted = _COUNTED.fullmatch(text[:200]) if self.spec.kind is Kind.APPLIANCES else None

@@ -9,10 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from data_contracts.results import Ints
-from data_contracts.survey.answers import BadAnswerError, answer_key
+from data_contracts.survey.answers import BadAnswerError, Items, answer_key, merge
 from data_contracts.tables import Table
 
 Objects = NDArray[np.object_]
+Part = tuple[Ints, list[Items | None]]
+"""One account of every row's list: the row's place among the distinct lists, and those lists."""
 
 _MAX_KINDS_OF_PROBLEM = 200
 _ANY_FAULT = ("This answer is not understood", "Check that this is the right column.")
@@ -46,5 +48,15 @@ def parse_distinct(
 def parse_cells(
     table: Table, header: str, parse: Callable[[str], Any], missing: Iterable[str] = ()
 ) -> Objects:
+    """Each row's parsed cell, as in `parse_distinct`."""
     codes, parsed = parse_distinct(table, header, parse, missing)
     return objects(parsed)[codes]
+
+
+def merged_parts(parts: Sequence[Part]) -> Part:
+    """Several accounts of every row's list as one."""
+    codes, lists = parts[0]
+    for more_codes, more in parts[1:]:
+        codes, pairs = pd.factorize(codes * len(more) + more_codes)
+        lists = [merge((lists[pair // len(more)], more[pair % len(more)])) for pair in pairs.tolist()]
+    return codes, lists

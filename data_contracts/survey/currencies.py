@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from data_contracts.survey.cells import Objects
 from data_contracts.survey.columns import COLUMNS, Kind
+from data_contracts.survey.countries import COUNTRY_HEADERS, country_currency
 from data_contracts.survey.headers import header_currency
-from data_contracts.tables import Table
+from data_contracts.tables import Table, fold
 from data_contracts.tables.words import row_list
 
 MONEY_COLUMNS = tuple(name for name, column in COLUMNS.items() if column.kind is Kind.MONEY)
@@ -18,8 +19,11 @@ MONEY_COLUMNS = tuple(name for name, column in COLUMNS.items() if column.kind is
 
 def settle_currencies(
     table: Table, columns: Mapping[str, NDArray[Any]], sources: Mapping[str, list[str]], default: str | None
-) -> Objects:
-    """The currency column, else the mapping's, else the signs written with the amounts, else USD."""
+) -> tuple[Objects, bool]:
+    """Each row's currency, and whether it was given wherever there is money.
+
+    It is the currency column's, else the mapping's, else that of the signs with the amounts, else USD.
+    """
     stated = pd.Series(columns.get("currency"), index=table.cells.index, dtype=object)
     currency = stated.fillna(default) if default else stated
     for header in (header for name in MONEY_COLUMNS for header in sources.get(name, ())):
@@ -41,4 +45,16 @@ def settle_currencies(
     if unstated.any() and (currency.dropna() != "USD").any():
         rows = row_list(table.cells.index[unstated])
         table.warnings.append(f"No currency is given, so money is read as USD, unlike in other rows: {rows}.")
-    return np.asarray(currency.fillna("USD").to_numpy(dtype=object))
+    if amounts and "currency" not in columns and not len(signed):
+        _warn_of_countries(table, default or "USD")
+    return np.asarray(currency.fillna("USD").to_numpy(dtype=object)), not unstated.any()
+
+
+def _warn_of_countries(table: Table, currency: str) -> None:
+    for header in (header for header in table.headers if fold(header) in COUNTRY_HEADERS):
+        codes = {country_currency(name) for name in table.cells[header].unique()[:300].tolist()} - {None}
+        if len(codes) > 1:
+            table.warnings.append(
+                f"All money was read as {currency}, though column {header} names countries with different "
+                "currencies. A mapping file can give each its own under [columns.currency]."
+            )

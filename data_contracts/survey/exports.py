@@ -1,55 +1,94 @@
-"""KoboToolbox and ODK exports: the main sheet, rejected submissions, and rosters in repeat groups."""
+"""A survey's file: its main table, rejected submissions, and the tables that hang from it."""
 
-import re
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.survey.answers import MAX_COUNT, NO_ANSWER_CODES, Answers, Items, add_item
+from data_contracts.results import Ints
 from data_contracts.survey.cells import parse_cells
+from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.drafting.hints import names_plainly
 from data_contracts.survey.headers import KNOWN_HEADERS, Headers
-from data_contracts.survey.lists import Part
-from data_contracts.survey.mapping import Roster, SurveyMapping
-from data_contracts.tables import Book, Dialect, Grid, Table, TableLike, find_table, fold
+from data_contracts.survey.keys import find_key, id_columns, key_of, places_in, repeating_key
+from data_contracts.survey.mapping import SurveyMapping
+from data_contracts.tables import Book, Grid, Table, TableLike, find_table, fold
 from data_contracts.tables.layout import best_grid
 from data_contracts.tables.words import listed, row_list
 
 ROW_BYTES = 600  # A row of `Survey.customers` has every column, however few the file has.
 HOW_TO_SET = "put {key} = {value} under [file] in a mapping file"
-PLANNED = re.compile("plan|want|wish|desir|futur|intend|would|will_|to_buy|aspir|souhait|prevu|desej|desea")
 _JOINS = {"_parent_index": "_index", "parent_key": "key"}
-_COUNT = re.compile("count|number|quantit|qty|how_many|nombre|combien|cantidad|idadi|(^|_)(n|no|num|nb)(_|$)")
 _REJECTED = ("not_approved", "validation_status_not_approved", "rejected")
 _DOUBTED = ("on_hold", "validation_status_on_hold", "hasissues", "has_issues")
 
 
 class SurveyFile:
-    """The sheet with a row for each customer, and any repeat groups that hang from it."""
+    """The table with a row for each customer, and the means to find each customer's rows in others."""
 
     def __init__(self, source: TableLike, mapping: SurveyMapping) -> None:
         named = [name for column in mapping.columns.values() for name in column.header]
         self.mapping = mapping
         self.book = Book(source, mapping.file, [*KNOWN_HEADERS, *named], row_bytes=ROW_BYTES)
-        if mapping.file.sheet:
-            grid = self.book.grid(self.book.sheet_named(mapping.file.sheet))
-        elif all(_parent_key(self.book.grid(sheet)) for sheet in self.book.sheets):
-            fix = "Give the whole xlsx or zip export."
-            raise InputError(
-                Problem("This is a repeat group, not the main table", fix, self.book.source.name)
-            )
-        else:
-            grids = map(self.book.grid, self.book.sheets)
-            grid = best_grid((grid for grid in grids if not _parent_key(grid)), self.book.known)
+        self._tables: dict[str, Table | None] = {}
+        grid = self._main_grid()
         self.table = find_table(grid, known=self.book.known, dialect=mapping.file, how_to_set=HOW_TO_SET)
         self.headers = Headers(self.table)
-        self.unread = [sheet for sheet in self.book.sheets if sheet != (grid.sheet or "")]
+        self.sheet = grid.sheet or ""
+        self.unread = [sheet for sheet in self.book.sheets if sheet != self.sheet]
         self.sources: dict[str, list[str]] = {}  # The headers that each of our columns was read from.
+        self.is_gathered = False
         self._all_rows = self.table.cells
+        self._long: tuple[pd.DataFrame, Ints] | None = None
+
+    def _main_grid(self) -> Grid:
+        book, mapping = self.book, self.mapping
+        if mapping.file.sheet:
+            return book.grid(book.sheet_named(mapping.file.sheet))
+        further = [join.sheet for join in mapping.joins] + [roster.sheet for roster in mapping.rosters]
+        taken = {book.sheet_like(sheet) for sheet in further}
+        sheets = [sheet for sheet in book.sheets if sheet not in taken] or book.sheets
+        if not (sheets := [sheet for sheet in sheets if not self.parent_key(sheet)]):
+            fix = "Give the whole xlsx or zip export."
+            raise InputError(Problem("This is a repeat group, not the main table", fix, book.source.name))
+        likeliest = best_grid(map(book.grid, sheets), book.known)
+        if len(sheets) == 1:
+            return likeliest
+        return book.grid(max(sheets, key=lambda sheet: (*self._claim(sheet), sheet == likeliest.sheet)))
+
+    def _claim(self, sheet: str) -> tuple[bool, bool, bool, bool]:
+        """How like a table of customers a sheet is: the most telling signs first."""
+        if (table := self.further_table(sheet)) is None:
+            return False, False, False, False
+        named = {name for header in table.headers for name in COLUMNS if names_plainly(table, header, name)}
+        answers = named - {"customer_id", "community", "community_customers", "latitude", "longitude"}
+        has_ids = bool(id_columns(table))
+        return bool(named), not repeating_key(table), has_ids or bool(answers), "community" in named
+
+    def further_table(self, sheet: str) -> Table | None:
+        """Another sheet's table, or None if it has no rows."""
+        if sheet not in self._tables:
+            grid, dialect = self.book.grid(sheet), self.mapping.file.model_copy(update={"header_row": None})
+            known = [*self.book.known, *_JOINS, *(roster.name for roster in self.mapping.rosters)]
+            try:
+                self._tables[sheet] = find_table(grid, known=known, dialect=dialect, how_to_set=HOW_TO_SET)
+            except InputError:
+                self._tables[sheet] = None
+        table = self._tables[sheet]
+        return table and _fresh(table, table.cells)
+
+    def parent_key(self, sheet: str) -> str | None:
+        """The header that ties a repeat group of Kobo or ODK to its submission."""
+        return next(
+            (cell for row in self.book.grid(sheet).rows(1) for cell in row if cell.lower() in _JOINS), None
+        )
 
     def drop_rejected(self) -> None:
+        """Leave out the submissions that were rejected in review, unless the mapping keeps them."""
         table = self.table
         if (header := table.find("_validation_status", "ReviewState")) is None:
             return
@@ -61,96 +100,149 @@ class SurveyFile:
         if not self.mapping.keep_rejected:
             table.leave_out(np.isin(states, _REJECTED), "Left out as rejected in review")
 
-    @cached_property
-    def rosters(self) -> list[Roster]:
-        return list(self.mapping.rosters or self._found_rosters())
+    def add_columns(self, cells: pd.DataFrame) -> None:
+        """Put further columns, with the main table's rows, beside its own."""
+        self.table.add_columns(cells)
+        used, self.headers = self.headers.used, Headers(self.table)
+        self.headers.used = used
 
-    def _found_rosters(self) -> Iterator[Roster]:
-        for sheet in self.unread:
-            if not _parent_key(self.book.grid(sheet)):
-                continue
-            headers, *rows = self.book.grid(sheet).rows(500)
-            into = (
-                "appliances_planned" if PLANNED.search(fold(sheet.rpartition("-")[2])) else "appliances_owned"
-            )
-            answers = Answers(into, self.mapping.columns.get(into))
-            known = {
-                header: sum(
-                    answers.lookup(row[i]) not in (None, "none", "other") for row in rows if i < len(row)
+    def gather(self, key: Sequence[str]) -> None:
+        """Make one row of those that share a key, with the first answer that they give in each column."""
+        table = self.table
+        headers = self.key_headers(self.headers, key)
+        keys = key_of(table.cells, headers)
+        table.report(keys == "", headers[-1], "This row belongs to no customer", "Fill in its key.")
+        owners = pd.factorize(keys.mask(keys == "", "\n" + table.cells.index.astype(str)))[0]
+        firsts = np.unique(owners, return_index=True)[1]
+        columns = {}
+        for header, cells in table.cells.items():
+            filled, places = np.flatnonzero(cells != "")[::-1], firsts.copy()
+            places[owners[filled]] = filled  # The last to be written, and so the first in the file, stands.
+            columns[header] = cells.array.take(places)
+        rows = table.cells.index[firsts]
+        table.bad_rows = set(rows[owners[table.cells.index.isin(table.bad_rows)]].tolist())
+        self._long, self.is_gathered = (table.cells, owners), True
+        table.warnings.append(
+            f"Rows with the same {' and '.join(headers)} are one customer: "
+            f"{len(owners):,} rows hold {len(rows):,} customers."
+        )
+        table.cells = pd.DataFrame(columns, index=rows)
+
+    def check_agreement(self, headers: Sequence[str]) -> None:
+        """Note a problem wherever the gathered rows of one customer differ in a column that was read."""
+        if self._long:
+            rows, owners = self.own_rows()
+            fix = "Make them agree. If the column names or counts appliances, put it under [[rosters]]."
+            for header in headers:
+                rows.report(
+                    self._differing(header), header, "This differs from the customer's first row", fix
                 )
-                for i, header in enumerate(headers)
-                if not header.startswith("_") and not _COUNT.search(_question(header))
-            }
-            name = max(known, key=lambda header: known[header], default="")
-            if name and known[name] and (known[name] >= len(rows) / 4 or "appliance" in fold(name + sheet)):
-                counts = [
-                    header for header in headers if header[:1] != "_" and _COUNT.search(_question(header))
-                ]
-                counts = [header for header in counts if not re.search("hour|day|watt|year", fold(header))]
-                into = "appliances_planned" if PLANNED.search(fold(name)) else into
-                yield Roster(sheet=sheet, name=name, count=next(iter(counts), None), into=into)
+            self.take_problems(rows, owners)
 
-    def read_roster(self, roster: Roster) -> Part:
-        """Each customer's appliances. A customer with no row in the roster has none."""
-        main, sheet = self.table, self.book.sheet_named(roster.sheet)
-        self.unread = [name for name in self.unread if name != sheet]
-        grid = self.book.grid(sheet)
-        parent_key = _parent_key(grid)
-        own_key = next(
-            (header for header in main.headers if header.lower() == _JOINS.get(parent_key or "")), None
-        )
-        if own_key is None:
-            fix = "Export again, keeping _index and _parent_index (Kobo) or KEY and PARENT_KEY (ODK)."
-            raise InputError(
-                Problem("The roster cannot be joined to the customers", fix, main.name, sheet or None)
+    def disagreeing_headers(self) -> set[str]:
+        """The columns that differ within many customers' gathered rows, and so are not about the customer."""
+        most = len(self.table.cells) / 10
+        return {header for header in self.table.headers if self._differing(header).sum() > most}
+
+    def _differing(self, header: str) -> NDArray[np.bool_]:
+        if not self._long or header not in self._long[0]:
+            return np.zeros(len(self._long[0]) if self._long else 0, dtype=bool)
+        cells, owners = self._long[0][header], self._long[1]
+        return np.asarray((cells != "") & (cells != self.table.cells[header].array.take(owners)))
+
+    def own_rows(self) -> tuple[Table, Ints]:
+        """The main table as it was before gathering, and the place of each row's customer."""
+        cells, owners = self._long or (self.table.cells, np.arange(len(self.table.cells)))
+        return replace(_fresh(self.table, cells), warnings=[], problems=[], bad_rows=set()), owners
+
+    def key_headers(self, headers: Headers, key: Sequence[str], purpose: str = "a key") -> list[str]:
+        """The headers that a mapping names. Raises `InputError` if one is not there."""
+        found = [headers.require(name, purpose) for name in key]
+        if None in found:
+            headers.table.raise_problems()
+        return [header for header in found if header]
+
+    def keys_to(
+        self, sheet: str, table: Table, key: Sequence[str], main_key: Sequence[str]
+    ) -> tuple[list[str], pd.Series] | None:
+        """The main table's key columns, and the key in each row of another: as given, or as found."""
+        if key or main_key:
+            theirs = self.key_headers(Headers(table), key or main_key)
+            own = self.key_headers(self.headers, main_key or key)
+        elif parent := self.parent_key(sheet):
+            theirs, own = (
+                [parent],
+                [name for name in self.table.headers if name.lower() == _JOINS[parent.lower()]],
             )
-        dialect = Dialect(decimal=self.mapping.file.decimal)
-        table = find_table(grid, known=[*_JOINS, roster.name], dialect=dialect, how_to_set=HOW_TO_SET)
-        parents = table.cells[next(header for header in table.headers if header.lower() == parent_key)]
-        table.leave_out(
-            ~parents.isin(self._all_rows[own_key]), f"Left out of sheet {sheet} for having no customer"
+        else:
+            own, theirs = find_key(self.table, table) or ([], [])
+        if not own:
+            return None
+        keys = key_of(table.cells, theirs)
+        if theirs[0].lower() == "parent_key":  # Within a group, ODK adds its path: "uuid:1/rooms[2]".
+            keys = keys.where(keys.isin(self.table.cells[own[0]]), keys.str.replace("/.*", "", regex=True))
+        elif theirs[0].lower() == "_parent_index":
+            keys = self._submission_indices(table, keys)
+        return own, keys
+
+    def _submission_indices(self, table: Table, keys: pd.Series) -> pd.Series:
+        """Kobo numbers a repeat within a repeat by the outer repeat's rows, not by the submissions."""
+        for _ in self.book.sheets:
+            header = table.find("_parent_table_name")
+            sheet = header and self.book.sheet_like(table.cells[header].iloc[0][:31])
+            outer = self.further_table(sheet) if sheet and sheet != self.sheet else None
+            if outer is None or not {"_index", "_parent_index"} <= set(outer.headers):
+                break
+            parents = dict(zip(outer.cells["_index"], outer.cells["_parent_index"], strict=True))
+            table, keys = outer, keys.map(parents).fillna("").astype("str")
+        return keys
+
+    def owners_of(self, table: Table, own: list[str], keys: pd.Series) -> Ints:
+        """The place of each row's customer. Rows that have none are left out of `table`."""
+        owners = places_in(key_of(self.table.cells, own), keys)
+        # The rows of a rejected or filtered customer go without a word.
+        everyone = self._all_rows if set(own) <= set(self._all_rows.columns) else self.table.cells
+        orphans = (owners < 0) & (places_in(key_of(everyone, own), keys) < 0)
+        if orphans.all():
+            self.refuse_sheet(table, f"No row has a key that is in the main table's {' and '.join(own)}")
+        table.leave_out(orphans, f"Left out of sheet {table.sheet} for having no customer")
+        owners = owners[~orphans]
+        table.leave_out(owners < 0, "")
+        return owners[owners >= 0]
+
+    def refuse_sheet(self, table: Table, message: str) -> NoReturn:
+        """Raise `InputError` for a table that cannot be tied to the customers."""
+        fix = (
+            'In the mapping, give it key = "its column" and main_key = "the main table\'s column", or a list '
+            "for each. An export needs _index and _parent_index (Kobo), or KEY and PARENT_KEY (ODK)."
         )
-        table.cells = table.cells[parents.loc[table.cells.index].isin(main.cells[own_key])]
-        parents = parents.loc[table.cells.index]
-        lists: dict[str, Items | None] = {}
-        for parent, named, count in zip(parents.tolist(), *self._entries(table, roster), strict=True):
-            items = lists.setdefault(parent, {})
-            if named is None and not items:
-                lists[parent] = None
-            for name, own_count in (named or {}).items():
-                lists[parent] = items = items or {}
-                add_item(items, name, own_count if np.isnan(count) else int(count))
-        keys = main.cells[own_key]
+        raise InputError(Problem(message, fix, table.name, table.sheet))
+
+    def take_problems(self, table: Table, owners: Ints) -> None:
+        """Make another table's problems and warnings the main table's. A bad row makes its customer's bad."""
+        main = self.table
         main.problems += table.problems
         main.can_skip &= table.can_skip
-        main.bad_rows.update(keys.index[keys.isin(parents.loc[sorted(table.bad_rows)])].tolist())
+        main.bad_rows.update(main.cells.index[owners[table.cells.index.isin(table.bad_rows)]].tolist())
         main.warnings += table.warnings
-        if absent := keys.index[~keys.isin(parents)].tolist():
-            main.warnings.append(
-                f"No row in sheet {sheet}, so it adds nothing to {roster.into}: {row_list(absent)}."
-            )
-        codes, distinct = pd.factorize(keys)
-        return codes, [lists.get(key, {}) for key in distinct.tolist()]
 
-    def _entries(self, table: Table, roster: Roster) -> tuple[list[Items | None], list[float]]:
-        headers, mapping = Headers(table), self.mapping.columns.get(roster.into)
-        missing = self.mapping.missing + (mapping.missing if mapping else ())
-        named: list[Items | None] = [None] * len(table.cells)
-        counts = np.full(len(table.cells), np.nan)
-        if name := headers.require(roster.name, "a roster's appliances"):
-            named = parse_cells(table, name, Answers(roster.into, mapping).items, missing).tolist()
-        if roster.count and (count := headers.require(roster.count, "a roster's counts")):
-            codes = [*NO_ANSWER_CODES, 999, *(int(code) for code in missing if re.fullmatch(r"-?\d+", code))]
-            counts = table.numbers(count, minimum=0, maximum=MAX_COUNT, missing=codes)
-            table.report(counts % 1 > 0, count, "A count must be a whole number", "Correct it.")
-        return named, counts.tolist()
+    def unread_tables(self) -> Iterator[tuple[str, Table]]:
+        """The sheets that nothing has been read from yet, but for empty ones."""
+        for sheet in list(self.unread):
+            if (table := self.further_table(sheet)) is not None:
+                yield sheet, table
+
+    def mark_read(self, sheet: str) -> None:
+        """Take a sheet off the list of those that were not read."""
+        self.unread = [name for name in self.unread if name != sheet]
 
     def note_what_was_not_read(self, has_appliances: bool) -> None:
+        """Warn of the other sheets, and of an export that may have lost its roster."""
         if self.unread and not self.mapping.file.sheet:
             others = listed(self.unread, len(self.unread))
             self.table.warnings.append(
                 f"Sheet {self.table.sheet} was read, and not {others}. A mapping file can name another "
-                "under [file], or an appliance roster under [[rosters]]."
+                "under [file], join one under [[joins]], or name an appliance roster under [[rosters]]."
             )
         if self.headers.is_export and not has_appliances:
             self.table.warnings.append(
@@ -159,9 +251,12 @@ class SurveyFile:
             )
 
 
-def _parent_key(grid: Grid) -> str | None:
-    return next((cell.lower() for row in grid.rows(1) for cell in row if cell.lower() in _JOINS), None)
-
-
-def _question(header: str) -> str:
-    return fold(header.rpartition("/")[2])
+def _fresh(table: Table, cells: pd.DataFrame) -> Table:
+    """A copy whose rows, warnings and problems can change on their own."""
+    return replace(
+        table,
+        cells=cells.copy(deep=False),
+        warnings=list(table.warnings),
+        problems=list(table.problems),
+        bad_rows=set(table.bad_rows),
+    )

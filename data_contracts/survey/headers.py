@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from data_contracts.errors import suggest
 from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.flags import are_flags, distinct_texts
+from data_contracts.survey.phrases import mentions
 from data_contracts.survey.questionnaire import QUESTIONS
 from data_contracts.tables import Table, fold
 from data_contracts.tables.numbers import CURRENCY_SIGNS
@@ -21,6 +23,7 @@ _IN_BRACKETS = re.compile(r"(.+?) ?[(\[](?:in )?([^()\[\]]+)[)\]]")
 
 
 def names_for(column: str) -> tuple[str, ...]:
+    """The headers under which one of our columns is read with no mapping."""
     return (column, QUESTIONS[column]) if column in QUESTIONS else (column,)
 
 
@@ -42,10 +45,13 @@ class Headers:
         self._groups = Counter(header.partition("-")[0] for header in self._all if "-" in header)
         self._binary: dict[str, bool] = {}
         self._by_name: dict[str, list[str]] = {}
+        self._by_label: dict[str, str] = {}
         self._by_question: dict[str, list[tuple[str, str]]] = {}
         for header in self._all:
             for name in self.short_names(header):
                 self._by_name.setdefault(name, []).append(header)
+            if label := table.labels.get(header):
+                self._by_label.setdefault(fold(label), header)
             for slash in re.finditer("/", header):
                 question, answer = header[: slash.start()], header[slash.end() :].strip()
                 for name in {fold(question), *self.short_names(question)}:
@@ -63,6 +69,7 @@ class Headers:
             yield fold(match[1])
 
     def find(self, *names: str) -> str | None:
+        """The header for the first of `names` that is there, perhaps within a group. It counts as used."""
         header = self.table.find(*names)
         if header is None:
             found = [header for name in names for header in self._by_name.get(fold(name), ())]
@@ -79,7 +86,7 @@ class Headers:
 
     def require(self, name: str, purpose: str) -> str | None:
         """A column that the mapping names. Its absence is a problem."""
-        if (header := self.find(name)) is None:
+        if (header := self.find(name) or self.find(self._by_label.get(fold(name), name))) is None:
             spelled = {header.lower(): header for header in self._all[:200]}
             fix = suggest(name, spelled)
             self.table.refuse(
@@ -102,15 +109,27 @@ class Headers:
         for question in reversed(questions):
             boxes = self.tick_boxes(question)
             if len(boxes) > 1:
-                return question if all(map(self._is_binary, boxes)) else None
+                return question if self._are_boxes(boxes) else None
         return None
+
+    def _are_boxes(self, boxes: dict[str, str]) -> bool:
+        """A group's own questions may look like ticks too, but then they have our names."""
+        ours = sum(fold(label) in COLUMNS and fold(label) != "lights" for label in boxes.values())
+        ticks = [
+            header for header, label in boxes.items() if not mentions(label, "other|specif|autre|precis")
+        ]
+        return not ours and all(map(self._is_binary, ticks))
 
     def _is_binary(self, header: str) -> bool:
         if header not in self._binary:
-            texts = self.table.cells[header].head(200).unique().tolist()
-            self._binary[header] = all(
-                text.lower() in ("", "0", "1", "n/a", "true", "false") for text in texts
+            texts = distinct_texts(self.table, header)
+            label = fold(header.rpartition("/")[2])
+            # A box may hold its own code or label, and then nothing else but 0.
+            marks = {fold(text) for text in texts if text != "0"}
+            is_marked = len(marks) == 1 and (
+                marks == {label} or bool((self.table.cells[header].isin(["", "0"])).any())
             )
+            self._binary[header] = not texts or are_flags(texts) or is_marked
         return self._binary[header]
 
     def ignored(self) -> tuple[str, ...]:

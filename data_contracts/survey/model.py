@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Floats
 from data_contracts.survey.columns import COUNTED
+from data_contracts.survey.trace import Trace
 
 # No household lives on less or, off the grid, reports more: such answers are codes, counts or slips.
 MIN_MONTHLY_BUDGET_USD = 1.0
 MAX_MONTHLY_BUDGET_USD = 50_000.0
+EXPENDITURE_PARTS = ("monthly_food_spend", "monthly_goods_spend", "annual_goods_spend")
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,16 @@ class Survey:
     """One row a customer, in every column of `COLUMNS` and any `extra_*` (float64, or object for text).
 
     `customer_id`, `community` and `currency` are never unknown. The index is the row's number in its file.
+
+    Attributes:
+        customers: The answers. Money is in each row's `currency`, and metered use is in kWh a day.
+        name: The file's name, for messages.
+        digest: A SHA-256 of what was read and of the mapping, which results cite.
+        units_per_usd: Exchange rates by ISO code.
+        warnings: What was assumed or left out on reading, and the doubts about the answers.
+        ignored_columns: The headers that were not read.
+        skipped_rows: The rows that were left out for their problems.
+        trace: Where each column came from, a few rows as typed, and the answers that matched nothing.
     """
 
     customers: pd.DataFrame = field(repr=False)
@@ -31,6 +43,7 @@ class Survey:
     warnings: tuple[str, ...] = ()
     ignored_columns: tuple[str, ...] = ()  # Their names only: what they held is never kept.
     skipped_rows: tuple[int, ...] = ()
+    trace: Trace = field(default_factory=Trace, repr=False)
 
     def has(self, column: str) -> bool:
         """Whether anyone answered."""
@@ -65,6 +78,7 @@ class Survey:
         return np.asarray(weight * (total / np.bincount(community, weight))[community], dtype=np.float64)
 
     def money_usd(self, column: str) -> Floats:
+        """A column of money in USD. Raises `InputError` if a currency with amounts has no rate."""
         amounts = self.customers[column].to_numpy(dtype=np.float64)
         if np.isnan(amounts).all():
             return np.array(amounts)
@@ -85,14 +99,27 @@ class Survey:
         return np.asarray(amounts / rates, dtype=np.float64)
 
     def monthly_expenditure_usd(self) -> Floats:
-        """As answered, or else the sum of the parts that were answered (Nepal thesis, equation 1)."""
+        """As answered, or else the sum of its parts (Nepal thesis, equation 1).
+
+        The sum is unknown where a customer left out a part that others in the community answered.
+        """
         whole = self.money_usd("monthly_expenditure")
         if not np.isnan(whole).any():
             return whole
         food, goods = self.money_usd("monthly_food_spend"), self.money_usd("monthly_goods_spend")
         parts = np.array([food, goods, self.money_usd("annual_goods_spend") / 12])
-        summed = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+        summed = np.where(np.isnan(parts).all(axis=0) | self.lacks_a_part(), np.nan, np.nansum(parts, axis=0))
         return np.where(np.isnan(whole), summed, whole)
+
+    def lacks_a_part(self) -> NDArray[np.bool_]:
+        """The rows whose expenditure would be a sum, but for a part that their neighbours answered."""
+        given = ~np.isnan([self.customers[name].to_numpy() for name in EXPENDITURE_PARTS])
+        summed = given.any(axis=0) & np.isnan(self.customers["monthly_expenditure"].to_numpy())
+        if not summed.any():
+            return np.asarray(summed)
+        community, _ = pd.factorize(self.customers["community"].to_numpy())
+        asked = np.array([np.bincount(community, part)[community] > 0 for part in given])
+        return np.asarray(summed & (asked & ~given).any(axis=0))
 
 
 def believable_budget(monthly_usd: Floats) -> Floats:

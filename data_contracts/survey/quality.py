@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Literal
@@ -18,22 +18,27 @@ from data_contracts.survey.currencies import MONEY_COLUMNS
 from data_contracts.survey.drafting.hints import header_score
 from data_contracts.survey.frame import ONE_COMMUNITY
 from data_contracts.survey.model import (
+    EXPENDITURE_PARTS,
     MAX_MONTHLY_BUDGET_USD,
     MIN_MONTHLY_BUDGET_USD,
     Survey,
     believable_budget,
 )
+from data_contracts.survey.units import UnitDoubt, currency_doubts, use_doubts
+from data_contracts.survey.units import refuse_impossible_units as refuse_impossible_units
+from data_contracts.survey.units import with_stated_units as with_stated_units
 from data_contracts.tables import fold
 from data_contracts.tables.words import counted, listed, row_list
 
 FindingKind = Literal[
     "duplicates", "similar_communities", "missing_answers", "implausible_values", "impossible_budgets",
-    "unknown_appliances", "ignored_columns", "unmapped_columns", "no_exchange_rate",
+    "unknown_appliances", "ignored_columns", "unmapped_columns", "no_exchange_rate", "impossible_units",
 ]  # fmt: skip
 
 FORECAST, LOAD, GROUPS, ABILITY = "demand forecast", "load profile", "wealth groups", "ability to pay"
 TOTALS, WEATHER, TRAINING = "community totals", "solar yield", "model training"
 MAX_ROWS_LISTED = 100
+MIN_ROWS_OF_OWN_COMMUNITIES = 6
 _MAX_PAIRS = 50
 
 _WEAKENS = {
@@ -57,16 +62,18 @@ _USUAL_RANGE = {
     "household_size": (1, 40),
     "lights": (0, 100),
     "months_connected": (0, 360),
+    "tariff_usd_per_kwh": (0, 5),
     "kwh_per_day": (0, 100),
     "kwh_peak_per_day": (0, 100),
     "kwh_offpeak_per_day": (0, 100),
 }
 _MOST_OF_AN_APPLIANCE = 50
 _MOST_DEGREES_FROM_CENTRE = 0.5
-_HIGH_MEDIAN_BUDGET_USD = 1_500
 
 
 class Finding(Result):
+    """One doubt about a survey, with its rows and the results that it weakens."""
+
     kind: FindingKind
     message: str
     weakens: list[str]
@@ -95,7 +102,8 @@ def _about_rows(
     column: str | None,
 ) -> Iterator[Finding]:
     """A finding, if any row is affected. It names those rows after `message`."""
-    if rows := survey.customers.index[np.asarray(affected, dtype=bool)].tolist():
+    if (marked := np.asarray(affected, dtype=bool)).any():
+        rows = survey.customers.index[marked].tolist()
         yield Finding(
             kind=kind,
             message=f"{message}: {row_list(rows)}.",
@@ -106,18 +114,55 @@ def _about_rows(
         )
 
 
+def with_doubts(survey: Survey, *, suggest_columns: bool = False) -> Survey:
+    """The survey with its `doubts` among its warnings, so that every result repeats them."""
+    found = [*(unmapped_columns(survey) if suggest_columns else ()), *doubts(survey)]
+    return replace(survey, warnings=(*survey.warnings, *map(str, found))) if found else survey
+
+
+def doubts(survey: Survey) -> Iterator[Finding]:
+    """The findings that no later stage would notice and warn of."""
+    yield from doubtful_currency(survey)
+    yield from doubtful_use(survey)
+    if len(survey.customers) > 1:
+        yield from duplicates(survey)
+        yield from similar_communities(survey)
+        yield from odd_communities(survey)
+        yield from partial_sums(survey)
+    yield from implausible_values(survey)
+
+
 def duplicates(survey: Survey) -> Iterator[Finding]:
+    """Rows that share a customer's code, or every answer."""
     customers = survey.customers
-    same_id = customers.duplicated(["community", "customer_id"], keep=False)
+    same_id = np.zeros(len(customers), dtype=bool)
+    if len(set(customers["customer_id"].to_numpy())) < len(customers):
+        same_id = customers.duplicated(["community", "customer_id"], keep=False).to_numpy()
     message = "A customer_id comes more than once in a community, and each row counts as a customer"
     yield from _about_rows(survey, same_id, "duplicates", message, [TOTALS, TRAINING], "customer_id")
     # Short forms are often answered alike. A shared place or meter reading, though, is no chance.
-    telling = customers[customers[["latitude", "kwh_per_day"]].fillna(0).any(axis=1) & ~same_id]
-    answers = telling.drop(columns="customer_id").dropna(axis=1, how="all")
-    if answers.shape[1] >= 8:
-        copies = customers.index.isin(answers.index[answers.duplicated(keep=False)])
-        message = "All answers are the same as another customer's"
-        yield from _about_rows(survey, copies, "duplicates", message, [TOTALS, TRAINING], None)
+    marks = [np.nan_to_num(customers[name].to_numpy()) for name in ("latitude", "longitude", "kwh_per_day")]
+    telling = ((marks[0] != 0) | (marks[2] != 0)) & ~same_id
+    telling &= pd.Index(marks[0] + np.pi * marks[1] + np.e * marks[2]).duplicated(keep=False)
+    if telling.any():
+        answers = customers[telling].drop(columns="customer_id").dropna(axis=1, how="all")
+        if answers.shape[1] >= 8:
+            copies = customers.index.isin(answers.index[answers.duplicated(keep=False)])
+            message = "All answers are the same as another customer's"
+            yield from _about_rows(survey, copies, "duplicates", message, [TOTALS, TRAINING], None)
+
+
+def partial_sums(survey: Survey) -> Iterator[Finding]:
+    """Rows whose expenditure cannot be summed from its parts, or is only one of them."""
+    name, parts = "monthly_expenditure", list(filter(survey.has, EXPENDITURE_PARTS))
+    if parts and (lacking := survey.lacks_a_part()).any():
+        message = f"{name} is unknown in {lacking.sum():,} of {len(lacking):,} rows"
+        message += ", since a part of its sum is"
+        yield from _about_rows(survey, lacking, "missing_answers", message, [ABILITY], name)
+    if len(parts) == 1:
+        alone = survey.customers[parts[0]].notna() & survey.customers[name].isna()
+        message = f"{name} is taken to be {parts[0]} alone, which understates it"
+        yield from _about_rows(survey, alone, "missing_answers", message, [ABILITY], name)
 
 
 def similar_communities(survey: Survey) -> Iterator[Finding]:
@@ -142,6 +187,7 @@ def similar_communities(survey: Survey) -> Iterator[Finding]:
 
 
 def missing_answers(survey: Survey) -> Iterator[Finding]:
+    """Columns that some left blank, and those that results need and nobody answered."""
     total = len(survey.customers)
     for name, cells in survey.customers.items():
         blank = cells.isna().to_numpy()
@@ -159,41 +205,63 @@ def missing_answers(survey: Survey) -> Iterator[Finding]:
             )
 
 
+def _odd(survey: Survey, affected: ArrayLike, column: str, message: str) -> Iterator[Finding]:
+    return _about_rows(
+        survey, affected, "implausible_values", f"{column} {message}", _weakens(column), column
+    )
+
+
 def implausible_values(survey: Survey) -> Iterator[Finding]:
+    """Answers that are more often a slip, a code or another unit than the truth."""
     customers = survey.customers
-
-    def odd(affected: ArrayLike, column: str, message: str) -> Iterator[Finding]:
-        return _about_rows(
-            survey, affected, "implausible_values", f"{column} {message}", _weakens(column), column
-        )
-
     for name, (low, high) in _USUAL_RANGE.items():
-        outside = (customers[name] < low) | (customers[name] > high)
-        yield from odd(outside, name, f"is outside the usual {low:,} to {high:,}, and is used as it stands")
-    for name in customers.select_dtypes("float64"):
-        if name in MONEY_COLUMNS or name not in COLUMNS:
-            coded = customers[name].isin([-9999, -999, -888, -99, -88, 888, 999, 8888, 9999, 99999, 999999])
+        values = customers[name].to_numpy()
+        message = f"is outside the usual {low:,} to {high:,}, and is used as it stands"
+        yield from _odd(survey, (values < low) | (values > high), name, message)
+    for name in (name for name in customers.columns if name in MONEY_COLUMNS or name not in COLUMNS):
+        values = customers[name].to_numpy()
+        if values.dtype == np.float64 and (large := np.abs(values) >= 88).any():
+            coded = large & np.isin(
+                values, [-9999, -999, -888, -99, -88, 888, 999, 8888, 9999, 99999, 999999]
+            )
             # In a long survey some true amounts are 999. A code is commoner than the amounts beside it.
-            beside = customers[name].isin([887, 889, 997, 998, 1001, 9998, 10001])
-            if coded.sum() > 3 * beside.sum():
+            if coded.sum() > 3 * np.isin(values, [887, 889, 997, 998, 1001, 9998, 10001]).sum():
                 message = "may hold a code for no answer (if so, list it under missing in a mapping)"
-                yield from odd(coded, name, message)
+                yield from _odd(survey, coded, name, message)
     for name in ("appliances_owned", "appliances_planned"):
-        codes, lists = pd.factorize(customers[name])
-        many = [any((count or 0) > _MOST_OF_AN_APPLIANCE for _, count in items) for items in lists.tolist()]
-        yield from odd(
-            np.array([*many, False])[codes], name, f"has over {_MOST_OF_AN_APPLIANCE} of one appliance"
+        lists = customers[name].to_numpy()
+        many = {
+            items
+            for items in set(lists)
+            if any((count or 0) > _MOST_OF_AN_APPLIANCE for _, count in items or ())
+        }
+        if many:
+            message = f"has over {_MOST_OF_AN_APPLIANCE} of one appliance"
+            yield from _odd(survey, [items in many for items in lists], name, message)
+
+
+def odd_communities(survey: Survey) -> Iterator[Finding]:
+    """Customers far from their community, and sizes that do not fit its rows."""
+    customers = survey.customers
+    community, names = pd.factorize(customers["community"].to_numpy())
+    if survey.has("latitude") or survey.has("longitude"):
+        place = customers[["latitude", "longitude"]]
+        away = np.abs(place.to_numpy() - place.groupby(community).median().to_numpy()[community])
+        stray = (away > _MOST_DEGREES_FROM_CENTRE).any(axis=1) | (place.to_numpy() == 0).all(axis=1)
+        yield from _odd(
+            survey, stray, "latitude", "or longitude is far from the rest of the community, or both are 0"
         )
-    by_community = customers.groupby("community", sort=False)
-    place = customers[["latitude", "longitude"]]
-    away = (place - by_community[["latitude", "longitude"]].transform("median")).abs().max(axis=1)
-    stray = (away > _MOST_DEGREES_FROM_CENTRE) | (place == 0).all(axis=1)
-    yield from odd(stray, "latitude", "or longitude is far from the rest of the community, or both are 0")
-    stated = by_community["community_customers"]
-    differs = customers["community_customers"] < stated.transform("max")
-    yield from odd(differs, "community_customers", "differs within a community, and the highest is used")
-    too_few = stated.transform("max") < stated.transform("size")
-    yield from odd(too_few, "community_customers", "is less than the number of customers surveyed")
+    if survey.has(name := "community_customers"):
+        stated, highest = customers[name].to_numpy(), np.full(len(names), np.nan)
+        np.fmax.at(highest, community, stated)
+        yield from _odd(
+            survey, stated < highest[community], name, "differs within a community, and the highest is used"
+        )
+        too_few = (highest < np.bincount(community))[community]
+        yield from _odd(survey, too_few, name, "is less than the number of customers surveyed")
+    elif len(names) == len(community) >= MIN_ROWS_OF_OWN_COMMUNITIES:
+        message = "differs in every row, so each customer counts as a mini-grid of their own"
+        yield from _odd(survey, community >= 0, "community", message)
 
 
 def _budgets_usd(survey: Survey) -> dict[str, Floats]:
@@ -205,19 +273,27 @@ def _budgets_usd(survey: Survey) -> dict[str, Floats]:
 
 def doubtful_currency(survey: Survey) -> Iterator[Finding]:
     """Local money read as dollars would make every community look viable."""
-    in_usd = replace(survey, customers=survey.customers[survey.customers["currency"] == "USD"])
-    for name, usd in _budgets_usd(in_usd).items():
-        if (given := usd[usd > 0]).size and (median := np.median(given)) > _HIGH_MEDIAN_BUDGET_USD:
-            message = (
-                f"The median {name} is {median:,.0f} USD. If the money is not in dollars, "
-                'add a currency column, or a line such as currency = "KES" in a mapping file.'
-            )
-            yield Finding(
-                kind="implausible_values", message=message, weakens=[ABILITY], count=given.size, column=name
-            )
+    return _unit_findings(currency_doubts(survey), [ABILITY])
+
+
+def doubtful_use(survey: Survey) -> Iterator[Finding]:
+    """A month's use read as a day's would make every system thirty times too large."""
+    return _unit_findings(use_doubts(survey), [FORECAST, TRAINING])
+
+
+def _unit_findings(found: Iterable[UnitDoubt], weakens: list[str]) -> Iterator[Finding]:
+    for doubt in found:
+        yield Finding(
+            kind="impossible_units" if doubt.needs_answer else "implausible_values",
+            message=f"{doubt.evidence}. " + ("It is used as stated." if doubt.is_settled else doubt.fix),
+            weakens=weakens,
+            count=doubt.answers,
+            column=doubt.column,
+        )
 
 
 def impossible_budgets(survey: Survey) -> Iterator[Finding]:
+    """Incomes and expenditures that are set aside, by community; or the exchange rates that are lacking."""
     try:
         for name in MONEY_COLUMNS:
             survey.money_usd(name)
@@ -245,6 +321,7 @@ def impossible_budgets(survey: Survey) -> Iterator[Finding]:
 
 
 def unknown_appliances(survey: Survey, catalogue: Collection[str] = APPLIANCE_NAMES) -> Iterator[Finding]:
+    """Appliances whose names are not in `catalogue`."""
     for column in ("appliances_owned", "appliances_planned"):
         codes, lists = pd.factorize(survey.customers[column])
         strange = [[name for name, _ in items if name not in catalogue] for items in lists.tolist()]
@@ -262,6 +339,8 @@ def _with_nearest(name: str, catalogue: Collection[str]) -> str:
 
 def unmapped_columns(survey: Survey) -> Iterator[Finding]:
     """Ignored columns whose names suggest something that the survey lacks."""
+    if not survey.ignored_columns:
+        return
     lacking = [name for name in COLUMNS if not survey.has(name)]
     if (survey.customers["community"] == ONE_COMMUNITY).all():
         lacking.insert(0, "community")
@@ -278,6 +357,7 @@ def unmapped_columns(survey: Survey) -> Iterator[Finding]:
 
 
 def ignored_columns(survey: Survey) -> Iterator[Finding]:
+    """The columns that were not read."""
     if names := survey.ignored_columns:
         message = f"Ignored {counted(len(names), 'column')}: {listed(names, len(names), 40)}."
         yield Finding(kind="ignored_columns", message=message, weakens=[], count=len(names))

@@ -1,7 +1,8 @@
 """Reading a survey file into our columns."""
 
 import hashlib
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,26 @@ from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.source import SourceLike
-from data_contracts.survey.amounts import find_coordinate, read_amount, read_coordinate
-from data_contracts.survey.answers import Answers, answer_key, category, text_answer
-from data_contracts.survey.cells import objects, parse_cells
-from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
+from data_contracts.survey.answers import answer_key, category
+from data_contracts.survey.cells import parse_cells
+from data_contracts.survey.column_reading import codes_for, read_column
+from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX
 from data_contracts.survey.currencies import settle_currencies
 from data_contracts.survey.drafting.hints import header_score
 from data_contracts.survey.exports import SurveyFile
+from data_contracts.survey.flags import worded_flag
 from data_contracts.survey.frame import BLANK_COMMUNITY, customers_frame, one_spelling
-from data_contracts.survey.headers import names_for
-from data_contracts.survey.lists import read_list
+from data_contracts.survey.joins import join_table
+from data_contracts.survey.keys import holds_different_customers, key_of, repeating_key
 from data_contracts.survey.mapping import ColumnMapping, RowFilter, SurveyMapping, read_mapping
 from data_contracts.survey.model import Survey
-from data_contracts.tables import Dialect, Table, TableLike, fold
-from data_contracts.tables.numbers import parse_number
+from data_contracts.survey.phrases import span_in
+from data_contracts.survey.quality import with_doubts
+from data_contracts.survey.rosters import OpenRoster, find_rosters, open_roster, read_roster
+from data_contracts.survey.trace import UnitBasis
+from data_contracts.survey.tracing import trace_reading
+from data_contracts.survey.units import USE_COLUMNS
+from data_contracts.tables import Table, TableLike, fold
 from data_contracts.tables.words import counted, is_unknown, listed
 
 MAX_SKIPPED_SHOWN = 50
@@ -41,42 +48,135 @@ def read_survey(
     units_per_usd: Mapping[str, float] | None = None,
     skip_bad_rows: bool = False,
 ) -> Survey:
-    """Read a CSV, TSV, workbook or ODK zip. Raises one `InputError` that holds every problem.
+    """Read a customer survey into our columns.
 
-    Columns that are not ours are dropped. With `skip_bad_rows`, so are the rows with problems, which the
-    survey's warnings then list.
+    Args:
+        source: A pandas DataFrame, or the path or `Source` of a CSV, TSV, workbook, Stata, SPSS, Parquet or
+            Kobo JSON file, or of a zip of tables. A DataFrame's first row is numbered 2, as once saved.
+        mapping: How the file's columns, answers and units become ours: a `SurveyMapping`, or the path or
+            `Source` of its TOML file. Columns that have our names need none. All others are dropped.
+        units_per_usd: Exchange rates by ISO code, such as `{"KES": 120}`. Money stays in its own currency.
+        skip_bad_rows: Go on without the rows that have problems, which the warnings then list.
+
+    Returns:
+        The `Survey`. Its `warnings` say what was assumed, and what is doubtful in the answers.
+
+    Raises:
+        InputError: With every problem found, each with its place and a fix.
+
+    Example:
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"community": ["Mto", "Mto"], "appliances_owned": ["4 bulbs, TV", "none"]})
+        >>> read_survey(frame).customers["appliances_owned"].tolist()
+        [(('lights', 4), ('tv', None)), ()]
     """
     rules = read_mapping(mapping)
+    file = _customers_table(source, rules)
+    table = file.table
+    rosters = [
+        open_roster(file, roster)
+        for roster in rules.rosters or find_rosters(file)
+        if _is_wanted(rules, roster.into)
+    ]
+    columns = _read_columns(file, rosters)
+    file.check_agreement([header for headers in file.sources.values() for header in headers])
+    if rules.customer_key is None:
+        _refuse_rows_that_are_not_customers(file)
+    file.note_what_was_not_read("appliances_owned" in columns)
+    if "community" in columns:
+        _check_communities(file, columns["community"])
+    columns["currency"], is_stated = settle_currencies(table, columns, file.sources, rules.currency)
+    good = _good_rows(table, skip_bad_rows)
+    trace = trace_reading(file, rosters, columns, good, _unit_bases(file, is_stated))
+    columns = {name: values[good] for name, values in columns.items()} if not good.all() else columns
+    if "community" in columns:
+        columns["community"] = one_spelling(columns["community"], table.warnings)
+    digest, settings = (
+        file.book.digest,
+        rules.model_dump_json(exclude_defaults=True, exclude={"format_version"}),
+    )
+    survey = Survey(
+        customers_frame(columns, table.cells.index[good]),
+        file.book.source.name,
+        digest if settings == "{}" else hashlib.sha256((digest + settings).encode()).hexdigest(),
+        dict(units_per_usd or {}),
+        tuple(dict.fromkeys(table.warnings)),
+        ignored_columns=file.headers.ignored(),
+        skipped_rows=tuple(sorted(table.bad_rows)),
+        trace=trace,
+    )
+    # Whoever wrote a mapping has already chosen the columns.
+    return with_doubts(survey, suggest_columns=mapping is None)
+
+
+def _customers_table(source: TableLike, rules: SurveyMapping) -> SurveyFile:
+    """The file with its tables joined, and one row for each customer that is to be read."""
     file = SurveyFile(source, rules)
     table = file.table
     file.drop_rejected()
+    for join in rules.joins if len(table.cells) else ():
+        join_table(file, join)
     for row_filter in rules.filters:
         _apply_filter(file, row_filter)
     if table.cells.empty:
         fix = "Check the mapping's filters, and which submissions were rejected."
         table.refuse(f"No row is left. {' '.join(table.warnings)}", fix)
         table.raise_problems()
-    columns = _read_columns(file)
-    file.note_what_was_not_read("appliances_owned" in columns)
-    if "community" in columns and (blank := pd.isna(columns["community"])).any() and not blank.all():
-        table.report(blank, file.sources["community"][0], *BLANK_COMMUNITY)
-    columns["currency"] = settle_currencies(table, columns, file.sources, rules.currency)
-    good = _good_rows(table, skip_bad_rows)
-    columns = {name: values[good] for name, values in columns.items()} if not good.all() else columns
-    if "community" in columns:
-        columns["community"] = one_spelling(columns["community"], table.warnings)
-    digest = file.book.digest
-    if rules != SurveyMapping():
-        digest = hashlib.sha256((digest + rules.model_dump_json(exclude_defaults=True)).encode()).hexdigest()
-    return Survey(
-        customers_frame(columns, table.cells.index[good]),
-        file.book.source.name,
-        digest,
-        dict(units_per_usd or {}),
-        tuple(dict.fromkeys(table.warnings)),
-        ignored_columns=file.headers.ignored(),
-        skipped_rows=tuple(sorted(table.bad_rows)),
+    if rules.customer_key:
+        file.gather(rules.customer_key)
+    return file
+
+
+def _is_wanted(rules: SurveyMapping, name: str) -> bool:
+    """Not so a column that the mapping leaves empty, or gives one value."""
+    column = rules.columns.get(name, ColumnMapping())
+    is_emptied = "header" in column.model_fields_set and not (column.header or column.has or column.counts)
+    return column.value is None and (bool(rules.rosters) or not is_emptied)
+
+
+def _refuse_rows_that_are_not_customers(file: SurveyFile) -> None:
+    """A row for each appliance or person would multiply the customers."""
+    table = file.table
+    if (key := repeating_key(table, file.sources.get("community", ()))) is None:
+        return
+    message = (
+        f"Is each row a customer? The {len(table.cells):,} rows hold only "
+        f"{key_of(table.cells, key).nunique():,} values of {' and '.join(key)}, "
+        "as if there were a row for each appliance, person or visit"
     )
+    fix = (
+        f"If there is, put customer_key = {json.dumps(key, ensure_ascii=False)} at the top of a mapping "
+        "file. "
+        "If each row is a customer, put customer_key = []."
+    )
+    if holds_different_customers(table, key):
+        table.warnings.append(f"{message}. Each was read as a customer, since their answers differ. {fix}")
+    else:
+        table.refuse(message, fix, column=key[-1])
+
+
+def _check_communities(file: SurveyFile, communities: NDArray[Any]) -> None:
+    table, header = file.table, next(iter(file.sources["community"]), None)
+    if (blank := pd.isna(communities)).any() and not blank.all():
+        table.report(blank, header, *BLANK_COMMUNITY)
+    names = [name for name in pd.unique(communities[~blank])[:10] if not is_unknown(name)]
+    # Single letters, and La, may name places.
+    flags = {worded_flag(name) if len(name) > 1 and fold(name) != "la" else None for name in names}
+    if flags == {True, False}:
+        fix = "Under [columns] in a mapping file, set community to the column of villages, or to [] for none."
+        table.refuse("This column holds yes and no, which are not communities", fix, column=header)
+
+
+def _unit_bases(file: SurveyFile, currency_is_stated: bool) -> dict[str, UnitBasis]:
+    bases: dict[str, UnitBasis] = {"currency": "stated" if currency_is_stated else "assumed"}
+    for name in (name for name in USE_COLUMNS if name in file.sources):
+        column = file.mapping.columns.get(name, ColumnMapping())
+        texts = [f"{header} {file.table.labels.get(header, '')}" for header in file.sources[name]]
+        if column.states_period or column.value is not None:
+            bases[name] = "stated"
+        elif column.scale == 1 and any(span_in(text) != "day" for text in texts):
+            bases[name] = "assumed"
+    return bases
 
 
 def _apply_filter(file: SurveyFile, rule: RowFilter) -> None:
@@ -105,9 +205,15 @@ def _good_rows(table: Table, skip_bad_rows: bool) -> NDArray[np.bool_]:
     return good
 
 
-def _read_columns(file: SurveyFile) -> dict[str, NDArray[Any]]:
+def _read_columns(file: SurveyFile, rosters: Sequence[OpenRoster]) -> dict[str, NDArray[Any]]:
     rules, table = file.mapping, file.table
-    mapped = {fold(name) for column in rules.columns.values() for name in column.header}
+    # A currency may follow the community, which is then still the community.
+    mapped = {
+        fold(name) for ours, column in rules.columns.items() if ours != "currency" for name in column.header
+    }
+    in_rosters = {
+        header for opened in rosters if opened.roster.sheet in ("", file.sheet) for header in opened.headers
+    }
     extras = [
         name
         for header in table.headers
@@ -116,7 +222,9 @@ def _read_columns(file: SurveyFile) -> dict[str, NDArray[Any]]:
     ]
     columns = {}
     for name in dict.fromkeys([*COLUMNS, *rules.columns, *extras]):
-        if (values := _read_column(file, name, rules.columns.get(name, ColumnMapping()), mapped)) is not None:
+        codes = codes_for(rules, name)
+        parts = [read_roster(file, opened, codes) for opened in rosters if opened.roster.into == name]
+        if (values := read_column(file, name, mapped, parts, in_rosters)) is not None:
             columns[name] = values
     if columns.keys() <= _NAMES_AND_PLACES and table.can_skip and (not columns or _needs_mapping(file)):
         ignored = file.headers.ignored() or table.headers
@@ -137,84 +245,3 @@ def _needs_mapping(file: SurveyFile) -> bool:
     answers = COLUMNS.keys() - _NAMES_AND_PLACES
     ignored = () if file.mapping.columns else file.headers.ignored()
     return any(header_score(header, name) for header in ignored for name in answers)
-
-
-def _read_column(
-    file: SurveyFile, name: str, mapping: ColumnMapping, mapped: set[str]
-) -> NDArray[Any] | None:
-    table, headers = file.table, file.headers
-    kind = COLUMNS[name].kind if name in COLUMNS else None
-    missing = mapping.missing + (() if name in ("customer_id", "community") else file.mapping.missing)
-    if mapping.value is not None:
-        return _constant(table, name, mapping)
-    if kind in (Kind.CHOICES, Kind.APPLIANCES):
-        rosters = [file.read_roster(roster) for roster in file.rosters if roster.into == name]
-        return read_list(headers, name, mapping, missing, rosters)
-    is_place = name in ("latitude", "longitude")
-    if "header" in mapping.model_fields_set:
-        found = [headers.require(header, name) for header in mapping.header]
-    elif name in mapped and name not in file.mapping.columns:
-        found = []  # The user's column has our name and another meaning.
-    elif name in file.mapping.columns:
-        found = [headers.find(*names_for(name)) or headers.require(name, name)]
-    else:
-        found = [headers.find(*names_for(name)) or (find_coordinate(headers, name) if is_place else None)]
-    if not (sources := [header for header in found if header]):
-        return None
-    file.sources[name] = sources
-    parts = [_read_cells(table, header, name, mapping, missing) for header in sources]
-    if len(parts) == 1:
-        return parts[0]
-    if all(part.dtype == np.float64 for part in parts):
-        return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
-    return objects(
-        [" / ".join(str(cell) for cell in row if pd.notna(cell)) or None for row in zip(*parts, strict=True)]
-    )
-
-
-def _read_cells(
-    table: Table, header: str, name: str, mapping: ColumnMapping, missing: tuple[str, ...]
-) -> NDArray[Any]:
-    kind = COLUMNS[name].kind if name in COLUMNS else None
-    own = {answer_key(theirs): ours for theirs, ours in mapping.answers.items()}
-
-    def translated(text: str) -> str:
-        return str(own.get(answer_key(text), text)) if own else text
-
-    if name in ("latitude", "longitude"):
-        return read_coordinate(table, header, name, mapping, missing)
-    if kind in (Kind.NUMBER, Kind.MONEY) or (kind is None and _is_numeric(table, header, own, missing)):
-        return read_amount(table, header, name, mapping, missing)
-    if kind is Kind.CHOICE:
-        return parse_cells(table, header, Answers(name, mapping).choice, missing)
-    if name == "customer_id" and not own and not missing:
-        return np.asarray(table.cells[header].to_numpy(dtype=object))
-    values = parse_cells(table, header, lambda text: text_answer(name, translated(text)), missing)
-    return values.astype(np.float64) if kind is Kind.YES_NO else values
-
-
-def _is_numeric(table: Table, header: str, own: Mapping[str, object], missing: tuple[str, ...]) -> bool:
-    """Whether an extra column holds numbers. A few words among them are slips, to be reported."""
-    no_answer = set(map(answer_key, missing))
-    numbers = words = 0
-    for text, rows in table.cells[header].head(5_000).value_counts().items():
-        meaning = own.get(answer_key(text), text)
-        if isinstance(meaning, float | tuple) or (isinstance(meaning, str) and parse_number(meaning, ("%",))):
-            numbers += rows
-        elif not is_unknown(str(meaning)) and answer_key(text) not in no_answer:
-            words += rows
-    return numbers >= 4 * words
-
-
-def _constant(table: Table, name: str, mapping: ColumnMapping) -> NDArray[Any] | None:
-    one = Table(
-        pd.DataFrame({name: [str(mapping.value)]}, dtype="str"), table.name, dialect=Dialect(decimal=".")
-    )
-    if name in COLUMNS and COLUMNS[name].kind in (Kind.CHOICES, Kind.APPLIANCES):
-        answers = Answers(name, mapping)
-        value = parse_cells(one, name, lambda text: answers.stored(answers.items(text)))
-    else:
-        value = _read_cells(one, name, name, mapping, ())
-    for problem in one.problems:
-        table.refuse(problem.message, f"Change columns.{name}.value in the mapping.", value=problem.value)
-    return np.repeat(value, len(table.cells))

@@ -26,6 +26,9 @@ from data_contracts.survey.cells import objects
 from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
 from data_contracts.survey.frame import BLANK_COMMUNITY, customers_frame, one_spelling
 from data_contracts.survey.model import Survey
+from data_contracts.survey.quality import with_doubts
+from data_contracts.survey.trace import Trace, UnitBasis
+from data_contracts.survey.units import USE_COLUMNS
 from data_contracts.tables import fold
 from data_contracts.tables.grid import check_size
 from data_contracts.tables.numbers import parse_number
@@ -41,7 +44,21 @@ def survey_from_records(
 ) -> Survey:
     """A survey from one mapping a customer, under our column names. Rows are numbered from 1.
 
-    Values are as in a file, or as `survey_records` gives them.
+    Args:
+        records: Values are as in a file, or as `survey_records` gives them. A list may also be a Python list,
+            and appliances a mapping of name to count. Money is in each record's `currency`, else USD.
+        units_per_usd: Exchange rates by ISO code, such as `{"KES": 120}`.
+
+    Returns:
+        The `Survey`, with the same doubts among its `warnings` as a file would have.
+
+    Raises:
+        InputError: With every problem found, each with its row and column.
+
+    Example:
+        >>> survey = survey_from_records([{"community": "Mto", "appliances_owned": {"lights": 4}}])
+        >>> survey.customers["appliances_owned"].tolist()
+        [(('lights', 4),)]
     """
     if not records:
         raise InputError(Problem("There are no customers", "Give at least one.", _NAME))
@@ -75,7 +92,13 @@ def survey_from_records(
         raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
     digest = hashlib.sha256(json.dumps([len(records), cells], sort_keys=True).encode()).hexdigest()
     customers = customers_frame(columns, pd.RangeIndex(1, len(records) + 1))
-    return Survey(customers, _NAME, digest, dict(units_per_usd or {}), tuple(warnings))
+    # A record has no mapping to state a period in, so the name of its key must do.
+    units: dict[str, UnitBasis] = dict.fromkeys(cells.keys() & USE_COLUMNS, "stated")
+    units["currency"] = "stated" if all(cells.get("currency", [None])) else "assumed"
+    trace = Trace(units=units)
+    return with_doubts(
+        Survey(customers, _NAME, digest, dict(units_per_usd or {}), tuple(warnings), trace=trace)
+    )
 
 
 def _read_value(name: str, value: Any) -> Any:

@@ -13,11 +13,13 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.survey.cells import objects
 from data_contracts.survey.frame import customers_frame
 from data_contracts.survey.model import Survey
+from data_contracts.survey.trace import Trace
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 1 has no trace.
 
 
 def survey_to_bytes(survey: Survey) -> bytes:
+    """The whole survey, for `survey_from_bytes`."""
     arrays: dict[str, Any] = {"rows": survey.customers.index.to_numpy(dtype=np.int64)}
     columns: dict[str, list[Any] | None] = {}
     for position, (name, cells) in enumerate(survey.customers.items()):
@@ -35,6 +37,7 @@ def survey_to_bytes(survey: Survey) -> bytes:
         "warnings": survey.warnings,
         "ignored_columns": survey.ignored_columns,
         "skipped_rows": survey.skipped_rows,
+        "trace": survey.trace.model_dump(),
     }
     buffer = io.BytesIO()
     np.savez_compressed(buffer, about=np.frombuffer(json.dumps(about).encode(), dtype=np.uint8), **arrays)
@@ -42,6 +45,7 @@ def survey_to_bytes(survey: Survey) -> bytes:
 
 
 def survey_from_bytes(data: bytes) -> Survey:
+    """A stored survey of this or an earlier format. Raises `InputError` if it is damaged or newer."""
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             about = json.loads(arrays["about"].tobytes())
@@ -55,11 +59,12 @@ def survey_from_bytes(data: bytes) -> Survey:
                     values if distinct is None else objects([*map(_frozen, distinct), None])[values]
                 )
             customers = customers_frame(columns, pd.Index(arrays["rows"]))
+            trace = Trace.model_validate(about.pop("trace", {}))
     except InputError:
         raise
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(Problem("The stored survey is damaged", "Upload the file again.")) from error
-    return Survey(customers, **{key: _frozen(value) for key, value in about.items()})
+    return Survey(customers, trace=trace, **{key: _frozen(value) for key, value in about.items()})
 
 
 def _frozen(value: Any) -> Any:

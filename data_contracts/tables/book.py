@@ -95,13 +95,13 @@ class Book:
         """The sheet that a user means, whatever its case, folder or ending. Raises `InputError` if none."""
         if self.sheets == [""] or wanted in self.sheets:
             return wanted if wanted in self.sheets else ""
-        if (sheet := self._like(wanted)) is None:
+        if (sheet := self.sheet_like(wanted)) is None:
             raise self._error(f"There is no sheet named {wanted!r}", suggest(wanted, self.sheets))
         return sheet
 
     def further_sheet(self, wanted: str) -> str:
         """As `sheet_named`, or else a file in or under the folder of a book that was opened by its path."""
-        if (sheet := wanted if wanted in self._loaders else self._like(wanted)) is not None:
+        if (sheet := wanted if wanted in self._loaders else self.sheet_like(wanted)) is not None:
             return sheet
         parts = PurePosixPath(wanted.replace("\\", "/")).parts
         # The last part may be a sheet, as in "assets.xlsx/Section 5".
@@ -112,7 +112,7 @@ class Book:
                 with self._readable():
                     added = self._member(PurePosixPath(*parts[:count]).as_posix(), lambda: other)
                 self._loaders |= added
-                if (sheet := self._like(wanted)) is not None or count == len(parts):
+                if (sheet := self.sheet_like(wanted)) is not None or count == len(parts):
                     return sheet or next(iter(added))
         fix = "Put it in one zip or workbook with the main table"
         fix += ", or in the same folder." if self._folder else "."
@@ -121,7 +121,8 @@ class Book:
             f"There is no sheet or file named {wanted!r}", f"{suggest(wanted, named)} {fix}" if named else fix
         )
 
-    def _like(self, wanted: str) -> str | None:
+    def sheet_like(self, wanted: str) -> str | None:
+        """The sheet whose name is `wanted` but for case, folder or ending, if there is one."""
         for spelled in (str, lambda sheet: sheet.rpartition(".")[0], _file_name, _stem):
             for sheet in self._loaders:
                 if sheet and fold(wanted) == fold(spelled(sheet)):

@@ -42,10 +42,26 @@ class Table:
     can_skip: bool = True  # Whether leaving out `bad_rows` would do away with every problem.
     currencies: dict[str, dict[str, str]] = field(default_factory=dict, repr=False)  # Column, cell, ISO code.
     labels: Mapping[str, str] = field(default_factory=dict, repr=False)  # Stata's and SPSS's, by header.
+    # For a column joined from another sheet: that sheet, and its row for each of ours.
+    origins: dict[str, tuple[str | None, Mapping[int, int]]] = field(default_factory=dict, repr=False)
 
     @property
     def headers(self) -> list[str]:
+        """The columns' names, in the file's order."""
         return list(self.cells.columns)
+
+    def add_columns(self, cells: pd.DataFrame) -> None:
+        """Put further columns of text, with the same rows, after the last."""
+        self.cells = pd.concat([self.cells, cells], axis=1)
+        self.__dict__.pop("_by_folded_name", None)
+
+    def _problem(
+        self, message: str, fix: str, row: int | None, column: str | None, value: str | None
+    ) -> Problem:
+        sheet, rows = self.origins.get(column or "", (self.sheet, None))
+        return Problem(
+            message, fix, self.name, sheet, rows.get(row) if rows and row else row, column, value=value
+        )
 
     @cached_property
     def _by_folded_name(self) -> dict[str, str]:
@@ -70,7 +86,7 @@ class Table:
         value: str | None = None,
     ) -> None:
         """Note a problem that skipping rows cannot mend."""
-        problem = Problem(message, fix, self.name, self.sheet, row, column, value=value)
+        problem = self._problem(message, fix, row, column, value)
         self.can_skip = False
         if problem not in self.problems:
             self.problems.append(problem)
@@ -82,8 +98,7 @@ class Table:
         shown = rows[:MAX_PROBLEMS_OF_A_KIND]
         values = self.cells[column].loc[shown].tolist() if column and shown else [None] * len(shown)
         self.problems += [
-            Problem(message, fix, self.name, self.sheet, row, column, value=value)
-            for row, value in zip(shown, values, strict=True)
+            self._problem(message, fix, row, column, value) for row, value in zip(shown, values, strict=True)
         ]
         if more := len(rows) - len(shown):
             self.problems.append(
@@ -91,16 +106,17 @@ class Table:
             )
 
     def leave_out(self, unwanted: ArrayLike, why: str) -> None:
-        """Drop the rows where `unwanted` is true, with their problems, and say so."""
+        """Drop the rows where `unwanted` is true, with their problems, and say `why` unless it is ""."""
         unwanted = np.asarray(unwanted, dtype=bool)
         if rows := self.cells.index[unwanted].tolist():
             self.cells = self.cells[~unwanted]
-            self.warnings.append(f"{why}: {row_list(rows)}.")
+            self.warnings += [f"{why}: {row_list(rows)}."] if why else []
             mended = self.bad_rows.intersection(rows)
             self.bad_rows -= mended
             self.problems = [problem for problem in self.problems if problem.row not in mended]
 
     def raise_problems(self) -> None:
+        """Raise one `InputError` with every problem noted so far, if there are any."""
         if self.problems:
             raise InputError(sorted(self.problems, key=lambda problem: problem.row or 0))
 

@@ -9,8 +9,6 @@ from serving.cli.options import AsJson, MappingFile, ProjectFile, SkipBadRows, S
 
 app = typer.Typer()
 
-MAX_COMMUNITIES_SHOWN = 50
-
 
 @app.command()
 def check(
@@ -26,7 +24,7 @@ def check(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Read a survey and report on its quality, or draft a mapping for it."""
+    """Show what was understood of a survey and what is doubtful in it, or draft a mapping for it."""
     if suggest_mapping:
         _suggest(survey_file, mapping, out, as_json)
     elif out:
@@ -38,7 +36,8 @@ def check(
 def _suggest(survey_file: Path, mapping: Path | None, out: Path | None, as_json: bool) -> None:
     from data_contracts.errors import InputError, Problem
     from data_contracts.survey.mapping import read_mapping
-    from serving.output.terminal.printing import print_json, print_line, print_table, tell, warn
+    from serving.output.terminal.printing import print_json, tell
+    from serving.output.terminal.survey import print_draft
     from serving.usecases.checking import suggest_mapping
     from serving.workspace import write_file
 
@@ -52,9 +51,7 @@ def _suggest(survey_file: Path, mapping: Path | None, out: Path | None, as_json:
     if as_json:
         print_json(draft)
     elif out:
-        print_table("Columns found", ["Ours", "Yours"], draft.columns.items(), text_columns=(0, 1))
-        warn(draft.notes)
-        print_line(f"Look over {out}, then add --mapping {out} to your command.")
+        print_draft(draft, out)
     else:
         typer.echo(draft.toml.encode(), nl=False)  # TOML is UTF-8, whatever the terminal's encoding.
         tell("Save this with --out mapping.toml, look it over, then add --mapping mapping.toml.")
@@ -67,8 +64,8 @@ def _report(
     from data_contracts.project import read_project
     from data_contracts.survey import read_survey
     from data_contracts.survey.columns import APPLIANCE_NAMES
-    from data_contracts.tables.words import counted
-    from serving.output.terminal.printing import print_json, print_line, print_table, warn
+    from serving.output.terminal.printing import print_json
+    from serving.output.terminal.survey import print_quality
     from serving.usecases.checking import check_survey, survey_quality
 
     project = read_project(project_file)
@@ -81,14 +78,4 @@ def _report(
     if as_json:
         print_json(check_survey(survey, project, appliances=appliances))
         return
-    report = survey_quality(survey, project, appliances=appliances)
-    sizes = [(size.community, f"{size.rows:,}", f"{size.customers:,}") for size in report.communities]
-    if (more := len(sizes) - MAX_COMMUNITIES_SHOWN) > 0:
-        sizes[MAX_COMMUNITIES_SHOWN:] = [(f"and {more:,} more", "", "")]
-    print_table("Communities", ["Community", "Rows", "Customers"], sizes)
-    answered = [
-        (one.column, f"{one.answered:,}", f"{one.answered / report.rows:.0%}") for one in report.columns
-    ]
-    print_table("Columns read", ["Column", "Answers", "Share"], answered)
-    warn(report.warnings)
-    print_line(f"Read {counted(report.rows, 'row')}, with {counted(len(report.warnings), 'warning')}.")
+    print_quality(survey_quality(survey, project, appliances=appliances))

@@ -1,10 +1,7 @@
 """Opening a survey, reporting on its quality, and drafting a mapping for it."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
-
-import pandas as pd
 
 from data_contracts.project import Project, is_synthetic
 from data_contracts.results import Result
@@ -15,6 +12,7 @@ from data_contracts.survey.drafting.draft import MappingDraft
 from data_contracts.survey.drafting.draft import draft_mapping as suggest_mapping
 from data_contracts.survey.records import survey_records
 from data_contracts.tables import TableLike
+from serving.usecases.understanding import Understanding, understanding_of
 
 __all__ = [
     "MappingDraft", "QualityReport", "SurveyCheck", "check_survey", "open_survey", "suggest_mapping",
@@ -25,6 +23,8 @@ SYNTHETIC_WARNING = "This survey is synthetic: its customers are made up."
 
 
 class CommunitySize(Result):
+    """A community's rows in the survey."""
+
     community: str
     rows: int
     customers: int
@@ -32,11 +32,15 @@ class CommunitySize(Result):
 
 
 class AnsweredColumn(Result):
+    """One of our columns, and the rows that have an answer in it."""
+
     column: str
     answered: int
 
 
 class QualityReport(Result):
+    """What was read from a survey, and what is doubtful in it."""
+
     survey: str
     digest: str
     synthetic: bool
@@ -51,22 +55,15 @@ class QualityReport(Result):
     findings: list[quality.Finding]
     warnings: list[str]
     """What was assumed or left out on reading, and then each finding as a sentence."""
+    understood: Understanding | None = None
+    """What was made of the answers. Null for a survey that release 0.1 stored."""
 
 
 class SurveyCheck(QualityReport):
+    """The quality report, with every customer."""
+
     customers: list[dict[str, Any]]
     """As read: money is in the row's own currency, and an unknown answer is null."""
-
-
-def _doubts(survey: Survey) -> list[quality.Finding]:
-    """The findings that no later stage would notice and warn of."""
-    return [
-        *quality.unmapped_columns(survey),
-        *quality.doubtful_currency(survey),
-        *quality.duplicates(survey),
-        *quality.similar_communities(survey),
-        *quality.implausible_values(survey),
-    ]
 
 
 def open_survey(
@@ -75,29 +72,52 @@ def open_survey(
     project: Project,
     *,
     skip_bad_rows: bool = False,
+    question_units: bool = True,
 ) -> Survey:
-    """Read a survey with the project's exchange rates, and add the doubts about it to its warnings."""
+    """Read a survey that is to be computed on, with the project's exchange rates.
+
+    Args:
+        source: The survey's path, `Source` or DataFrame.
+        mapping: Its mapping, if it needs one.
+        project: The assumptions, of which `units_per_usd` is used.
+        skip_bad_rows: Go on without the rows that have problems.
+        question_units: Stop at units that cannot be true. Turn it off only to show what was read.
+
+    Returns:
+        The survey, with the doubts about it among its warnings.
+
+    Raises:
+        InputError: With every problem in the file, or with a question about its units.
+    """
     survey = read_survey(source, mapping, units_per_usd=project.units_per_usd, skip_bad_rows=skip_bad_rows)
-    # Whoever wrote a mapping has already chosen the columns.
-    doubts = [doubt for doubt in _doubts(survey) if mapping is None or doubt.kind != "unmapped_columns"]
-    return replace(survey, warnings=(*survey.warnings, *map(str, doubts)))
+    if question_units:
+        quality.refuse_impossible_units(survey)
+    return survey
 
 
 def survey_quality(
     survey: Survey, project: Project | None = None, *, appliances: Collection[str] = APPLIANCE_NAMES
 ) -> QualityReport:
-    """`appliances` are the names in the catalogue that will be used."""
+    """Report what was understood of a survey, and what is doubtful in it.
+
+    Args:
+        survey: As read.
+        project: Its assumptions, which may say that it is synthetic.
+        appliances: The names in the catalogue that will be used.
+
+    Returns:
+        The findings with their rows, and the figures that show a misread. Nothing in it raises an error.
+    """
     findings = [
-        *_doubts(survey),
+        *quality.unmapped_columns(survey),
+        *quality.doubts(survey),
         *quality.impossible_budgets(survey),
         *quality.unknown_appliances(survey, appliances),
         *quality.missing_answers(survey),
         *quality.ignored_columns(survey),
     ]
     customers = survey.customers
-    sizes = (
-        pd.Series(survey.customers_per_row()).groupby(customers["community"].to_numpy()).agg(["size", "sum"])
-    )
+    understood = understanding_of(survey, appliances)
     synthetic = is_synthetic(survey, project)
     warnings = [*([SYNTHETIC_WARNING] if synthetic else []), *survey.warnings, *map(str, findings)]
     return QualityReport(
@@ -106,8 +126,8 @@ def survey_quality(
         synthetic=synthetic,
         rows=len(customers),
         communities=[
-            CommunitySize(community=name, rows=rows, customers=round(total))
-            for name, rows, total in sizes.itertuples()
+            CommunitySize(community=one.community, rows=one.rows, customers=one.customers)
+            for one in understood.communities
         ],
         columns=[
             AnsweredColumn(column=name, answered=count) for name, count in customers.count().items() if count
@@ -116,6 +136,7 @@ def survey_quality(
         ignored_columns=list(survey.ignored_columns),
         needs_mapping=any(finding.kind == "unmapped_columns" for finding in findings),
         findings=findings,
+        understood=understood,
         warnings=list(dict.fromkeys(warnings)),
     )
 
@@ -123,6 +144,6 @@ def survey_quality(
 def check_survey(
     survey: Survey, project: Project | None = None, *, appliances: Collection[str] = APPLIANCE_NAMES
 ) -> SurveyCheck:
-    """The quality report, with every customer as read."""
+    """The report of `survey_quality`, which takes the same arguments, with every customer as read."""
     report = survey_quality(survey, project, appliances=appliances)
     return SurveyCheck(**dict(report), customers=survey_records(survey))

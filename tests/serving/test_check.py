@@ -123,3 +123,49 @@ def test_names_cannot_style_the_terminal(cli, saved):
     run = cli("check", saved("community,lights,[/b]\n[red]A[/red]\x1b[2J,1,x\n"))
     assert "[red]A[/red]" in run.out
     assert "\x1b" not in run.out + run.err
+
+
+FIELD = """\
+Name,community,appliances_owned,monthly_income,kwh_per_day,currency
+Secret,Mto,"3 bulbs, Television",1200,0.1,KES
+Secret,Mto,bulbs:5;Egg incubator,2400,0.3,KES
+Secret,Juu,none,don't know,0.5,KES
+Secret,Juu,,don't know,,KES
+"""
+
+
+def test_check_shows_what_it_understood(cli, saved):
+    arguments = ("check", saved(FIELD), "--project", saved("units_per_usd.KES = 120", "p.toml"))
+    understood = cli(*arguments, "--json").json["understood"]
+    assert [tuple(one.values()) for one in understood["communities"]] == [
+        ("Juu", 2, 2, None, None, 0.5), ("Mto", 2, 2, 15, None, pytest.approx(0.2)),
+    ]  # fmt: skip
+    assert understood["appliances"][0] == {
+        "column": "appliances_owned", "appliance": "lights", "rows": 2, "share": 2 / 3, "median_count": 4,
+    }  # fmt: skip
+    assert [(one["median"], one["median_usd"]) for one in understood["medians"]] == [(1800, 15), (0.3, None)]
+    cell = {"column": "appliances_owned", "typed": "3 bulbs, Television", "read": {"lights": 3, "tv": None}}
+    assert cell in understood["examples"][0]["cells"]
+    assert [(one["answer"], one["rows"], one["read_as"]) for one in understood["unmatched"]] == [
+        ("don't know", 2, "no answer"), ("egg_incubator", 1, "kept by name"),
+    ]  # fmt: skip
+    shown = " ".join(cli(*arguments).out.split())
+    assert "3 bulbs, Television 3 lights, tv" in shown
+    assert "lights 2 67% 4" in shown
+    assert "Secret" not in shown + str(understood)
+
+
+def test_check_shows_impossible_units_and_the_other_commands_stop_at_them(cli, saved):
+    survey = saved("community,monthly_income\n" + "Mto,6000\n" * 3)
+    (question,) = cli("check", survey, "--json").json["understood"]["questions"]
+    assert question["message"].startswith("Which currency is this?")
+    for command in (["rank"], ["predict"], ["train", "--name", "m"]):
+        run = cli(*command, survey)
+        assert (run.code, question["fix"] in run.err) == (2, True)
+
+
+def test_python_gives_the_warnings_of_the_command():
+    text = "customer_id,Village,household_size\n1,Mto,55\n1,Mto,3\n2,Mto,3\n3,Mto,3\n"
+    warnings = read(text).warnings
+    assert warnings == open_survey(text_file(text), None, Project()).warnings
+    assert [warning.split()[1] for warning in warnings] == ["ignored", "customer_id", "is"]

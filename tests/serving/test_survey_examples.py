@@ -104,11 +104,14 @@ def test_an_export_of_the_form_needs_no_mapping(wording, ticks):
                 given[header], meant["latitude"], meant["longitude"] = "-1.5 36.25 0 5", -1.5, 36.25
             else:
                 given[header] = meant[name] = "KES" if kind == "text" else turn + 1
+        code = next(question[wording] for question in questions if question["name"] == "customer_id")
+        given[code] = meant["customer_id"] = f"C{turn}"
         export.append(given | {"_index": turn + 1})
         expected.append(meant)
     text = csv_text([export[0], *(row.values() for row in export)], delimiter=";")
     assert records(text) == records(csv_text([expected[0], *(row.values() for row in expected)]))
-    assert (read(text).ignored_columns, read(text).warnings) == ((), ())
+    assert read(text).ignored_columns == ()
+    assert read(text).warnings == ()
 
 
 def test_the_template_has_every_column():

@@ -22,7 +22,9 @@ from serving.usecases.checking import MappingDraft, QualityReport, open_survey, 
 
 router = APIRouter(tags=["Surveys"])
 
-SurveyUpload = Annotated[UploadFile, File(description="The survey: CSV, TSV, xlsx or an ODK zip.")]
+SurveyUpload = Annotated[
+    UploadFile, File(description="The survey: CSV, xlsx, Stata, SPSS, Kobo JSON or a zip of tables.")
+]
 
 
 class SurveySummary(StoredItem):
@@ -51,12 +53,18 @@ def upload_survey(
     project: Annotated[UploadFile | str | None, File(description="A project file, or its text.")] = None,
     skip_bad_rows: Annotated[bool, Form(description="Go on without the rows that have problems.")] = False,
 ) -> SurveyDetails:
-    """Read and keep a survey. The file itself, and its columns that are not survey columns, are not kept."""
+    """Read and keep a survey. The file itself, and its columns that are not survey columns, are not kept.
+
+    `quality.understood` shows what was read. If it holds `questions`, upload the survey again with a mapping
+    that answers them.
+    """
     assumptions, rules = (
         uploaded_project(optional_source(project, "project")),
         optional_source(mapping, "mapping"),
     )
-    survey = open_survey(source_of(file), rules, assumptions, skip_bad_rows=skip_bad_rows)
+    survey = open_survey(
+        source_of(file), rules, assumptions, skip_bad_rows=skip_bad_rows, question_units=False
+    )
     row = keep_survey(service.store, survey, assumptions, rules.text() if rules else "")
     response.headers["Location"] = f"/v1/surveys/{row.id}"
     return _details(service.store, row)

@@ -51,7 +51,7 @@ def test_periods_and_units(column, rule, expected):
 def test_several_columns_are_summed_or_joined():
     mapping = '[columns]\nmonthly_expenditure = ["food", "rent"]\ncommunity = ["ward", "place"]'
     text = "ward,place,food,rent\nN,A,10,5\nS,A,7,\nS,B,,\n"
-    assert values("monthly_expenditure", text, mapping) == [15, 7, None]
+    assert values("monthly_expenditure", text, mapping) == [15, None, None]
     assert values("community", text, mapping) == ["N / A", "S / A", "S / B"]
 
 
@@ -107,7 +107,7 @@ def test_the_decimal_setting_that_the_error_names_settles_it():
         ("[columns.household_size]\nscale = 2", "not there"),
         ('[[filters]]\nheader = "community"', "keep"),
         ('currency = "shillings"', "three ISO letters"),
-        ("format_version = 2", "Upgrade"),
+        ("format_version = 3", "Upgrade"),
     ],
 )
 def test_faults_in_a_mapping(mapping, words):

@@ -137,7 +137,7 @@ def test_codes_for_no_answer_only_where_they_cannot_be_true():
     first, second = records(text)
     assert ("household_size" in first, first["longitude"], first["monthly_income"]) == (False, -99, 999)
     assert second.keys() == {"customer_id", "community", "currency"}
-    assert len(read(text).warnings) == 3
+    assert sum("was read as a code" in warning for warning in read(text).warnings) == 3
 
 
 def test_currency_comes_from_the_column_the_mapping_or_the_signs():

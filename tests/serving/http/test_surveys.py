@@ -115,3 +115,11 @@ def test_a_survey_sent_as_weather_is_not_kept(http):
     for kind in ("weather", "appliances", "catalogue"):
         problem(http.post("/v1/files", files={"file": ("s.csv", THEIRS)}, data={"kind": kind}), 422)
     assert http.get("/v1/files").json()["total"] == before
+
+
+def test_an_upload_shows_what_was_understood_and_what_must_be_answered(http):
+    content = b"community,monthly_income,appliances_owned\n" + b"Mto,6000,Television\n" * 3
+    address = http.post("/v1/surveys", files={"file": ("s.csv", content)}).headers["location"]
+    understood = http.get(address).json()["quality"]["understood"]
+    assert [(one["appliance"], one["share"]) for one in understood["appliances"]] == [("tv", 1)]
+    assert [question["column"] for question in understood["questions"]] == ["monthly_income"]
