@@ -126,12 +126,15 @@ class Candidates:
 
     def settle_totals(self, to_add_up: bool) -> None:
         """Keep a total or its parts. Customers' own columns say more than their total; phases do not."""
-        phases = [one for one in self.labels if one.is_phase]
-        if len(phases) in (2, 3) and not to_add_up and len(phases) == len(self.labels) - 1:
-            self.leave_out(lambda one: one.is_phase and self._whole_of(phases), "its total is read")
-        totals = [one for one in self.labels if one.is_total] or [
-            one for one in self.labels if not one.subject
-        ]
+        wholes = [one for one in self.labels if one.may_be_whole]
+        if (
+            not to_add_up
+            and len(wholes) == 1
+            and len(self.labels) - 1 == sum(one.is_phase for one in self.labels) <= 3
+        ):
+            self.leave_out(lambda one: one.is_phase, "its total is read")
+        totals = [one for one in self.labels if one.is_total]
+        totals = totals if 0 < len(totals) < len(self.labels) else wholes
         parts = [one for one in self.labels if one not in totals]
         if totals and parts:
             self._settle_named_totals(totals, parts, to_add_up)
@@ -159,13 +162,15 @@ class Candidates:
         is_series = len({one.family for one in self.labels}) == 1
         if not self.are_alike():
             self.ask("These mix power and energy, so they may measure the same use twice")
-        if subjects[()] > 1 and len({without_unit(one.header) for one in self.labels}) == len(self.labels):
+        if len({without_unit(one.header) for one in self.labels if one.may_be_whole}) > 1:
             self.ask("These may measure the same use twice")
         if (
             any(VERSION_WORDS.intersection(one.subject) for one in self.labels)
             or {("low",), ("high",)} <= subjects.keys()
         ):
             self.ask("These seem to be versions of one load, and not its parts")
+        if self.table.header_row is None:
+            self.ask("The columns have no names, so it is not clear which are load")
         if is_plant_log and not is_series and not all(one.unit or one.is_phase for one in self.labels):
             self.ask("Beside other quantities, it is not clear which of these are power or energy")
 
@@ -181,16 +186,13 @@ class Candidates:
                 "it is a total, and its parts are read",
             )
         elif (
-            (are_phases and not largest.subject)
+            (are_phases and largest.may_be_whole)
             or agrees
-            or (largest.is_total and not largest.subject and np.nansum(self.values(largest)) >= whole.sum())
+            or (largest.is_total and largest.may_be_whole and np.nansum(self.values(largest)) >= whole.sum())
         ):
             self.leave_out(lambda one: one != largest, f"{largest.header} is read as the total")
         elif self.settings.columns_are is None:
             self.ask(f"{largest.header} is not the sum of the other columns, but may include them")
-
-    def _whole_of(self, phases: list[Label]) -> bool:
-        return any(not one.subject for one in self.labels if one not in phases)
 
     def _suspects(self) -> list[int]:
         """One of a numbered series is no total, whatever its readings."""

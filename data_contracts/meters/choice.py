@@ -74,18 +74,26 @@ def load_columns(table: Table, headers: list[str], settings: MeterSettings, to_a
     return choice.done()
 
 
-def reading_column(table: Table, headers: list[str], settings: MeterSettings, *, is_named: bool) -> str:
-    """For a table with a row for each customer and time."""
+def reading_columns(
+    table: Table, headers: list[str], settings: MeterSettings, *, is_named: bool
+) -> list[str]:
+    """For a table with a row for each customer and time: one column, or the phases to add up."""
     choice = Candidates(table, headers, settings)
     if not is_named:
         choice.keep_what_customers_used()
-        choice.prefer(lambda one: one.unit == settings.unit, "another has the unit that was given")
+        choice.prefer(
+            lambda one: one.unit and one.unit == settings.unit, "another has the unit that was given"
+        )
+        choice.prefer(lambda one: one.unit, "it names no unit of power or energy")
         choice.prefer(
             lambda one: one.unit is not None and one.unit not in POWER_UNITS, "another has the energy"
         )
         choice.prefer(lambda one: one.names_load, "another is named as the reading")
         choice.prefer(lambda one: not choice.is_register(one), "another has each interval's use")
         choice.prefer(lambda one: one.is_total or not one.subject, "another has the whole")
-    if len(choice.labels) > 1:
+    are_phases = (
+        all(one.is_phase for one in choice.labels) and len({one.family for one in choice.labels}) == 1
+    )
+    if len(choice.labels) > 1 and not (are_phases and len({one.unit for one in choice.labels}) == 1):
         choice.ask("It is not clear which column holds the readings")
-    return choice.done()[0]
+    return choice.done()

@@ -42,7 +42,7 @@ def open_table(
     if table.header_row or is_numbered:
         last += _rows_below(rows[start:])
         timed = (row for row in range(start, last + 1) if fold("".join(rows[row - 1][:1])) in TIME_HEADERS)
-        first = start if settings.header_row else next(timed, start)
+        first = start if settings.header_row else next((row for row in timed if rows[row - 1][1:]), start)
         while first > 1 and not settings.header_row and _heads(rows[first - 2], rows[first - 1 : last]):
             first -= 1
     if (first, last) != (start, start) or is_numbered:
@@ -150,4 +150,5 @@ def _with_one_header(grid: Grid, rows: list[Row], first: int, last: int) -> Grid
 
 def _is_units_row(row: Row) -> bool:
     said = [cell for cell in row[1:] or row if not is_unknown(cell)]
-    return any(map(_is_unit, said or row)) and all(len(cell) < 8 or label_of(cell).unit for cell in said)
+    is_short = all(len(cell) < 8 or label_of(cell).unit or ":" in cell for cell in said)
+    return any(map(_is_unit, said or row)) and is_short

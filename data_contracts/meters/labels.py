@@ -31,17 +31,26 @@ QUANTITY_WORDS = _set("power energy puissance energie potencia energia value rea
 VERSION_WORDS = _set(
     "forecast predicted estimated simulated modelled modeled scenario baseline raw corrected"
 )
-_PLAIN_WORDS = _set("active real true ac avg average mean inst instantaneous electrical import in of de")
+_PLAIN_WORDS = _set(
+    "active real true ac avg average mean inst instantaneous current electrical import in of de"
+)
 _REGISTER_WORDS = _set("cumulative register odometer counter lifetime cumul")
 _TOTAL_WORDS = _set("total totale tot sum somme grand overall aggregate combined all 3ph σ")
 _PHASE = re.compile(r"(?:^|_)(?:l[123]|p[123]|(?:phase|ph|fase)_?[123abcrybst])(?=_|$)")
 _EXTREME_WORDS = _set("max maximum min minimum std stdev")
-_OTHER_WORDS = _set(
+_WHOLE_WORDS = _set(
+    "village site plant main mains system minigrid microgrid mini micro grid community bus busbar"
+)
+# These may also stand in the name of a load, as in "Current load (kW)", so its unit outweighs them.
+_OTHER_QUANTITIES = _set(
     "voltage volt volts voltaje tension tensao current amp amps ampere amperes courant corriente corrente "
-    "frequency freq frequence frecuencia hz va kva kvah var kvar kvarh varh reactive apparent pf factor "
-    "cos thd soc ah temperature temp irradiance irradiation ghi insolation m2 kwp fuel litres liters cost "
-    "price tariff credit balance revenue payment purchased remaining limit setpoint rated capacity "
-    "installed status state latitude longitude runtime uptime"
+    "frequency freq frequence frecuencia hz va var pf factor cos thd ah temperature temp status state "
+    "latitude longitude runtime uptime hours tariff"
+)
+_OTHER_WORDS = _set(
+    "kva kvah kvar kvarh varh reactive apparent soc irradiance irradiation ghi insolation m2 kwp fuel "
+    "litres liters cost price usd credit balance revenue payment purchased remaining limit setpoint "
+    "rated capacity installed"
 )
 _OTHER_UNIT = re.compile(r"(?i)[(\[]\s*(k?v|m?a|[va] ?[ad]c|%|[°º]\s?[cf]|c|h|s|l|m/s)\s*[)\]]|%$")
 _ELECTRICAL_SYMBOL = re.compile(r"[vuifqs]_?(l?[123]n?|[abc]n?|ab|bc|ca|rms|ac|dc|avg|batt?)?|\w+_[va]")
@@ -54,11 +63,12 @@ _SUPPLY_WORDS = _set(
     "wind hydro turbine export exported production produced produite generacion geracao yield mppt "
     "rectifier charger renewable"
 )
-_MAYBE_SUPPLY_WORDS = _set("grid inverter onduleur supply supplied output input")
-_PREMISES = _set(
-    "shop kiosk mill pump station house home homes school clinic lights business customer customers"
-)
+_MAYBE_SUPPLY_WORDS = _set("grid inverter inv onduleur supply supplied output input")
+_PREMISES = _set("shop kiosk mill pump house home homes school clinic lights business customer customers")
 
+_GLUED_SUPPLY = re.compile(
+    rf"[pe]?({'|'.join(sorted(_SUPPLY_WORDS | _MAYBE_SUPPLY_WORDS))})(?:power|energy|out|output|\d{{0,2}})"
+)
 # An interval is no minimum, and a customer's code may start like "generator" or "battery".
 _MISLEADING = re.compile(r"(?i)\d+[ _-]?min\b|\b(gen|dg|batt?)[ _-]?\d{3,}\b")
 _SYMBOL = re.compile(r"(?:k|(?<![A-Z])[KM])(?:W(?:h|H(?![A-Z]))?|VA[rR]?h?)(?![a-z\d]|[A-Z]{2})")
@@ -113,6 +123,11 @@ class Label:
         return not self.unit and bool(_ELECTRICAL_SYMBOL.fullmatch(fold(self.header)))
 
     @property
+    def may_be_whole(self) -> bool:
+        """Whether it names no part of the load, as "Demand" and "Main meter" do not."""
+        return self.subject != ("meter",) and set(self.subject) <= _WHOLE_WORDS | {"meter"}
+
+    @property
     def names_load(self) -> bool:
         parts = words(self.header)
         return not (LOAD_WORDS | QUANTITY_WORDS).isdisjoint(parts) or (parts[0] == "p" and not self.subject)
@@ -120,6 +135,7 @@ class Label:
 
 def label_of(header: str) -> Label:
     parts = set(words(_MISLEADING.sub("", header)))
+    parts |= {glued[1] for word in parts if (glued := _GLUED_SUPPLY.fullmatch(word))}  # As in Ppv and Gen2.
     unit = unit_in([header[len(without_unit(header)) :]]) or unit_in([header])
     is_initial = re.search(r"\S+ W\b", header) and not re.search(r"[(\[（［]\s*W", header)  # As in "Block W".
     if (
@@ -135,10 +151,9 @@ def label_of(header: str) -> Label:
         not parts & _PREMISES
         and bool(is_charging or parts & _SUPPLY_WORDS or (parts & _MAYBE_SUPPLY_WORDS and not is_load))
     )
-    is_calendar = not unit and (
-        (bool(parts) and parts <= CALENDAR_WORDS) or parts & TIME_WORDS or parts & {"hours"}
-    )
-    if parts & _OTHER_WORDS or is_calendar or (not unit and _OTHER_UNIT.search(header)):
+    is_other = (bool(parts) and parts <= CALENDAR_WORDS) or parts & (TIME_WORDS | _OTHER_QUANTITIES)
+    is_price = "tariff" in parts and re.search(r"(?i)(/|per[ _])kwh", header)
+    if parts & _OTHER_WORDS or is_price or (not unit and (is_other or _OTHER_UNIT.search(header))):
         unusable, is_supply = "it is not power or energy", False
     elif is_supply:
         unusable = "it is named as generation, storage or loss, and not as what customers used"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.errors import suggest
-from data_contracts.meters.choice import load_columns, named_columns, reading_column, unit_for
+from data_contracts.meters.choice import load_columns, named_columns, reading_columns, unit_for
 from data_contracts.meters.labels import (
     TIME_HEADERS,
     TIME_WORDS,
@@ -90,9 +90,9 @@ def _long(
     table: Table, customer: str, headers: list[str], times_s: Floats, settings: MeterSettings, title: str
 ) -> Layout:
     named, wanted = named_columns(table, headers, settings.columns)
-    column = reading_column(table, named or headers, settings, is_named=bool(named))
-    unit = unit_for(table, column, settings, title)
-    values = table.numbers(column, units=[unit] if unit else [])
+    columns = reading_columns(table, named or headers, settings, is_named=bool(named))
+    unit = unit_for(table, columns[0], settings, title)
+    values = np.sum([table.numbers(column, units=[unit] if unit else []) for column in columns], axis=0)
     ids, rows = table.cells[customer], table.cells.index.to_numpy()
     table.report((ids == "") & ~np.isnan(values), customer, "This reading has no customer", "Fill it in.")
     places = {name: at for name, at in ids.groupby(ids).indices.items() if name}
@@ -102,7 +102,7 @@ def _long(
             name: Series(rows[places[name]], times_s[places[name]], values[places[name]], unit)
             for name in names
         },
-        [column],
+        columns,
     )
 
 
@@ -150,7 +150,8 @@ def _time_columns(table: Table) -> list[str]:
     for header in [named] if named else [*hinted, *table.headers[:3]]:
         stamps = parse_stamps(probe[header])
         if named or np.isfinite(np.fmax(stamps.day_first_s, stamps.month_first_s)).mean() > 0.5:
-            clock = table.find("time", "start_time", "hour", "heure", "hora")
+            clocks = (name for name in hinted if name != header and probe[name].str.match(r"\d\d?:|$").all())
+            clock = table.find("time", "start_time", "hour", "heure", "hora") or next(clocks, None)
             has_clock = (
                 clock and clock != header and probe[clock].str.match(r"\d{1,2}([:h]|\s?[aApP]|$)").any()
             )

@@ -121,7 +121,9 @@ def _tidied(table: Table, layout: Layout) -> dict[str, Series]:
     fix = "Delete the wrong one or, if the rows are for several customers, head their column customer_id."
     table.report(table.cells.index.isin(clashes), None, message, fix)
     table.report(table.cells.index.isin(untimed), None, "This reading has no time", "Fill it in.")
-    if negative:
+    if negative and not any(one.values.any() for one in tidy.values()):
+        table.refuse("No reading is above zero", "If use is logged as negative, change its sign.")
+    elif negative:
         table.warnings.append(f"Negative readings were taken as gaps: {negative:,}.")
     if repeated:
         table.warnings.append(f"Repeated readings were counted once: {repeated:,}.")

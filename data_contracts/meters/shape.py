@@ -10,7 +10,7 @@ import pandas as pd
 
 from data_contracts.errors import Problem
 from data_contracts.meters.heading import are_stamps
-from data_contracts.meters.labels import CUSTOMER_HEADERS, label_of, unit_in, words
+from data_contracts.meters.labels import CUSTOMER_HEADERS, TIME_WORDS, label_of, unit_in, words
 from data_contracts.meters.model import MeterSettings
 from data_contracts.tables import Table, fold
 from data_contracts.tables.dates import clock_s
@@ -20,7 +20,7 @@ from data_contracts.tables.words import listed
 UNDATED_YEAR, UNDATED_LEAP_YEAR = 2025, 2024
 STAMP, END_STAMP = "timestamp", "end time"
 _CLOCK = re.compile(r"(?i)(\d{1,2}[:h]\d\d(?::\d\d)?(?: ?[ap]m)?|\d{1,2} ?[ap]m)(?: ?[-–] ?\d[\d:h]+)?")
-_NUMBERED = re.compile(r"(h|hr|he|hour|heure|hora)?_?(\d{1,2})(h)?")
+_NUMBERED = re.compile(r"(h|hr|he|hour|heure|hora)?_?(\d{1,4})(h)?")
 _STEPS_IN_A_DAY = (24, 48, 96)
 
 
@@ -43,7 +43,11 @@ def customer_column(table: Table) -> str | None:
 def time_downwards(table: Table, settings: MeterSettings) -> Table:
     """Join the parts of a date, and turn a table that has dates or times of day across its header."""
     if table.header_row is None:
-        return table
+        if settings.columns_are != "hours":
+            return table
+        table = replace(
+            table, cells=table.cells.set_axis([str(n) for n in range(len(table.headers))], axis=1)
+        )
     dated = [
         header for header, is_date in zip(table.headers, are_stamps(table.headers), strict=True) if is_date
     ]
@@ -53,6 +57,8 @@ def time_downwards(table: Table, settings: MeterSettings) -> Table:
     dates = next(
         (header for header in table.headers[:6] if are_stamps([table.cells[header].iloc[0]])[0]), None
     )
+    if dates is None and (hours := _hours_of_a_year(table)):
+        return _turned(table, hours, None, STAMP)
     if clocks := _clock_headers(table, dates, settings):
         minutes = list(clocks.values())
         is_end = minutes[0] > 0 and minutes[-1] % 1440 == 0
@@ -79,6 +85,9 @@ def _with_joined_dates(table: Table) -> Table:
         has_leap_day = (months.str.match(r"(?i)0?2$|f") & (days == "29")).any()
         years = table.cells[year] if year else str(UNDATED_LEAP_YEAR if has_leap_day else UNDATED_YEAR)
         dates = years + "-" + months + "-" + days
+    has_times = any(TIME_WORDS & set(words(header)) for header in table.headers if header != date)
+    if not (has_date or counts_hours or has_times or customer_column(table)) and dates.duplicated().any():
+        return table  # Its hours are counted some other way.
     if hour and counts_hours:
         hours = table.numbers(hour, minimum=0, maximum=24, required=True)
         minutes = table.numbers(minute, minimum=0, maximum=59, required=True) if minute else 0 * hours
@@ -89,6 +98,23 @@ def _with_joined_dates(table: Table) -> Table:
         used += [hour, minute]
     rest = table.cells.drop(columns=[header for header in used if header])
     return replace(table, cells=pd.concat([dates.rename(STAMP), rest], axis=1))
+
+
+def _hours_of_a_year(table: Table) -> dict[str, str]:
+    """The time that each column is for, where the header counts a year's hours."""
+    numbered = {
+        header: int(found[2]) for header in table.headers if (found := _NUMBERED.fullmatch(fold(header)))
+    }
+    if (
+        len(numbered) not in (8760, 8784)
+        or (np.diff(list(numbered.values())) != 1).any()
+        or len(table.cells) > 8000
+    ):
+        return {}
+    times = pd.date_range(
+        str(UNDATED_YEAR if len(numbered) == 8760 else UNDATED_LEAP_YEAR), periods=len(numbered), freq="h"
+    )
+    return dict(zip(numbered, times.astype(str), strict=True))
 
 
 def _clock_headers(table: Table, dates: str | None, settings: MeterSettings) -> dict[str, int]:
@@ -117,7 +143,7 @@ def _clock_headers(table: Table, dates: str | None, settings: MeterSettings) -> 
     says_hours = any(len(found[1] or "") > 1 or found[3] for found in numbered.values())
     if not is_a_day or settings.columns_are not in (None, "hours"):
         return {}
-    if not (settings.columns_are or says_hours or (dates and customer_column(table))):
+    if not (settings.columns_are or says_hours or (customer_column(table) and (dates or len(numbers) == 24))):
         if not is_daily:
             return {}
         fix = "Head them with times such as 18:00 or with names" + table.setting(

@@ -114,9 +114,17 @@ def _follow_in_time(table: Table, headers: list[str], settings: ProfileSettings)
     if all(map(_YEAR.fullmatch, names)) and len(table.cells) >= 8760:
         return "years"
     are_numbered = table.header_row is None or sum(name.isdecimal() for name in names) > 1
-    are_periods = sum(bool(_YEAR.fullmatch(name) or _DAY_NAMES & set(name.split("_"))) for name in names) > 1
+    are_periods = (
+        sum(
+            bool(_YEAR.fullmatch(name) or re.fullmatch(r"y\d+", name) or _DAY_NAMES & set(name.split("_")))
+            for name in names
+        )
+        > 1
+    )
     if (are_numbered or are_periods) and not settings.columns:
-        periods = "years" if len(table.cells) >= 8760 else "days"
+        periods = (
+            "years" if len(table.cells) >= 8760 else "hours" if len(table.cells) in (365, 366) else "days"
+        )
         fix = "Head each with its customer's name" + table.setting("columns_are", periods, "meters")
         table.refuse(f"The {len(headers)} columns could be {periods}, or meters to add up", fix)
     return None

@@ -78,7 +78,7 @@ READABLE = {
         *(1000 * x for x in (KW, A, B, C)),
     ),
     "phases_alone": log("time,V1,I1,L1 (kW),L2 (kW),L3 (kW),Q (kVAr),S (kVA)", VOLTS, AMPS, A, B, C, A, KW),
-    "unnamed_total": log("time,Main (kW),Homes (kW),Mill (kW),Clinic (kW)", KW, A, B, C),
+    "unnamed_total": log("time,M0 (kW),Homes (kW),Mill (kW),Clinic (kW)", KW, A, B, C),
     "subtotal": log("time,H1 (kW),H2 (kW),Homes (kW),Mill (kW)", A, B, A + B, C),
     "total_and_one_part": log("time,Total load (kW),Mill (kW)", KW, A),
     "supply": log(
@@ -92,6 +92,18 @@ READABLE = {
     ),
     "lettered": log("time," + ",".join(f"{chr(65 + n)} (kW)" for n in range(24)), *[KW / 24] * 24),
     "codes_like_supply": log("time,BAT-001 (kW),GEN-002 (kW)", A, KW - A),
+    "glued_names": log("time,Village (kW),PV1 (kW),Pbat (kW),solarpower_kw", KW, PV, A, PV),
+    "current_load": log("time,Current (A),Current load (kW)", AMPS, KW),
+    "two_header_levels": log("site,Load,Load,PV\nunit,kW,kVAr,kW\ntime,,,", KW, A, PV),
+    "formats_among_units": rows(
+        "Date,Time,Load\ndd/mm/yyyy,hh:mm,kW", TIMES.strftime("%d/%m/%Y"), TIMES.time, KW
+    ),
+    "phases_of_each_meter": log("time,meter,L1 (kW),L2 (kW),L3 (kW)", ["m"] * 96, A, B, C),
+    "unit_beats_name": log("time,meter,reading,delta_kwh", ["m"] * 96, REGISTER, KW / 2),
+    "customers_by_hour": across(["customer", "unit", *range(24)], *([m, "kW", *DAY / 2] for m in "ab")),
+    "hour_of_year": rows(
+        "Hour of year,Month,Day,kW", range(1, 49), [1] * 48, np.repeat([1, 2], 24), np.tile(DAY, 2)
+    ),
     "french": log("horodatage,Production solaire (kW),Tension (V),Charge (kW)", PV, VOLTS, KW),
     "trades_named_like_supply": log("time,Diesel mill (kW),Battery shop (kW),Homes (kW)", A, B, C),
     "power_and_register": log(
@@ -160,16 +172,17 @@ def test_a_given_unit_turns_neither_volts_nor_energy_into_power(text):
 
 ASKED = {
     "No column is named as power": (log("time,Generator (kW),Volts", KW, VOLTS), {"columns": ["Generator"]}),
-    "same use twice": (log("time,Load (kW),Demand (kW)", KW, 1.1 * KW), {"columns": ["Load"]}),
+    "same use twice": (log("time,Demand (kW),Plant meter (kW)", KW, 1.1 * KW), {"columns": ["Demand"]}),
+    "have no names": (log("", KW, A), {"columns": ["B"]}),
     "versions of one load": (log("time,Measured (kW),Forecast (kW)", KW, A), {"columns": ["Measured"]}),
     "mix power and energy": (log("time,North (kW),Meter 2 (kWh)", KW, A), {"columns": ["North"]}),
     "may include them": (log("time,Load (kW),Mill (kW)", KW, A), {"columns": "Load"}),
     "with losses": (
-        log("time,Main (kW),Homes (kW),Mill (kW)", 1.1 * KW, A, KW - A),
+        log("time,M0 (kW),Homes (kW),Mill (kW)", 1.1 * KW, A, KW - A),
         {"columns": ["Homes", "Mill"]},
     ),
     "like a register": (log("time,a (kWh),b (kWh)", KW / 2, REGISTER), {"columns": ["a"]}),
-    "Beside other quantities": (log("time,Bus,Line,Village", VOLTS, AMPS, KW), {"columns": ["Village"]}),
+    "Beside other quantities": (log("time,Bus,Line,Homes", VOLTS, AMPS, KW), {"columns": ["Homes"]}),
     "times of the day or meters": (
         across(["date", *range(24)], *([f"2023-05-1{d}", *DAY] for d in "45")),
         {"columns_are": "hours"},
@@ -190,7 +203,7 @@ def test_what_cannot_be_told_is_asked_and_the_answer_settles_it(question):
 @pytest.mark.parametrize(
     ("text", "settings", "message"),
     [
-        (READABLE["unnamed_total"], {"columns": ["Main", "Homes", "Mill", "Clinic"]}, "sum of other columns"),
+        (READABLE["unnamed_total"], {"columns": ["M0", "Homes", "Mill", "Clinic"]}, "sum of other columns"),
         (log("time,Voltage (V),kW", VOLTS, KW), {"columns": ["Voltage (V)"], "unit": "kW"}, "not power"),
         (log("time,Current (A)", AMPS), {"unit": "kW"}, "No column is named as power"),
         (log("40 kW plant\ntime,load", KW), {}, "what unit"),
@@ -200,6 +213,7 @@ def test_what_cannot_be_told_is_asked_and_the_answer_settles_it(question):
             "row 3, column 2023-05-14 00:30",
         ),
         (across(["meter", *TIMES[:3]], ["a (kW)", 1, 2, 3], ["a (kW)", 1, 5, 3]), {}, "row 3.*already a row"),
+        (log("time,kW", -KW), {}, "change its sign"),
         (rows("kWh", np.arange(24)), {}, "could be a register"),
         (rows("kW", [2] * 17520), {}, "step_minutes"),
     ],
