@@ -81,6 +81,7 @@ def words(text: str) -> tuple[str, ...]:
     """Folded, with camelCase taken apart and a unit in one word: "kilowattHours" gives ("kwh",)."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _SYMBOL.sub(lambda unit: f" {unit[0].lower()} ", text))
     name = _SPELLED.sub(lambda unit: f"{unit[1] or unit[2] or ''}w{unit[3] or ''}", fold(spaced))
+    name = re.sub(r"(?<![a-z\d])k_(wh?)(?![a-z\d])", r"k\1", name)
     return tuple(re.sub(r"(?<![a-z])([km]?w)_hr?s?(?![a-z\d])", r"\1h", name).split("_"))
 
 

@@ -54,9 +54,9 @@ def time_downwards(table: Table, settings: MeterSettings) -> Table:
     if len(dated) > 1:
         return _turned(table, dict(zip(dated, dated, strict=True)), None, STAMP)
     table = _with_joined_dates(table)
-    dates = next(
-        (header for header in table.headers[:6] if are_stamps([table.cells[header].iloc[0]])[0]), None
-    )
+    ends = [*table.headers[:6], *table.headers[-3:]]
+    is_date = are_stamps(table.cells[ends].iloc[0].tolist())
+    dates = ends[is_date.argmax()] if is_date.any() else table.find(STAMP, "date", "datetime")
     if dates is None and (hours := _hours_of_a_year(table)):
         return _turned(table, hours, None, STAMP)
     if clocks := _clock_headers(table, dates, settings):

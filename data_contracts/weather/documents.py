@@ -8,8 +8,10 @@ import pandas as pd
 from data_contracts.errors import InputError, Problem
 from data_contracts.source import Source
 from data_contracts.tables import Dialect, Table
+from data_contracts.tables.limits import check_memory
 from data_contracts.weather.nasa import MONTHS
 
+_PARSED_FACTOR = 5  # JSON's objects take this many times the room of a table's text.
 _FIX = "Give the JSON of PVGIS, NASA POWER or Open-Meteo for one place, whole and as it was downloaded."
 
 
@@ -19,6 +21,7 @@ def is_json(source: Source) -> bool:
 
 def json_table(source: Source) -> Table:
     """Its rows are numbered from 1, in the document's order."""
+    check_memory(source.name, text_bytes=_PARSED_FACTOR * len(source.data))
     text = source.text()
     try:
         document = json.loads(text)

@@ -138,7 +138,10 @@ def _with_units_row(table: Table) -> Table:
 
 
 def _leave_out_legend(table: Table) -> None:
-    """Last rows with one cell of words, and a year's mean under its months."""
+    """Last rows with one cell of words, a year's mean under its months, and Open-Meteo's second table."""
+    is_below = (table.cells.iloc[:, 0] == "time").cummax()
+    if not is_below.iloc[0]:
+        table.leave_out(is_below, "Left out as a second table")
     tail = table.cells.iloc[-30:]
     is_note = ((tail != "").sum(axis=1) == 1) & tail.iloc[:, 0].str.match(r"\D.* ")
     is_note |= tail.iloc[:, 0].map(fold).isin(["year", "annual", "ann", "annee"])

@@ -72,4 +72,5 @@ def names_unit(label: str) -> bool:
 
 
 def _unit_in(label: str) -> re.Match[str] | None:
-    return _UNIT.search(unicodedata.normalize("NFKC", label).lower().replace("−", "-").replace("â2", "2"))
+    text = unicodedata.normalize("NFKC", label).lower().replace("−", "-").replace("â2", "2")
+    return _UNIT.search(re.sub(r"\bk w", "kw", text))

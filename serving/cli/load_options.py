@@ -93,16 +93,14 @@ def open_pair(
     )
 
 
-def open_project(
-    project_file: Path | None, catalogue_file: Path | None
-) -> "tuple[Project, Catalogue | None]":
+def open_project(project_file: Path | None, catalogue_file: Path | None) -> "tuple[Project, Catalogue]":
     from data_contracts.appliances.catalogue import read_catalogue
     from data_contracts.project import read_project
 
     project = read_project(project_file)
     if catalogue_file is None and project_file and project.load.catalogue_file:
         catalogue_file = project_file.parent / project.load.catalogue_file
-    return project, read_catalogue(catalogue_file) if catalogue_file else None
+    return project, read_catalogue(catalogue_file, defaults=project.load.defaults)
 
 
 def open_village(

@@ -104,6 +104,8 @@ READABLE = {
     "hour_of_year": rows(
         "Hour of year,Month,Day,kW", range(1, 49), [1] * 48, np.repeat([1, 2], 24), np.tile(DAY, 2)
     ),
+    "spaced_unit": log("time,Demand (K W)", KW),
+    "date_last": across([*HOURS, "unit", "Date"], [*DAY, "kW", "2023-05-14"]),
     "french": log("horodatage,Production solaire (kW),Tension (V),Charge (kW)", PV, VOLTS, KW),
     "trades_named_like_supply": log("time,Diesel mill (kW),Battery shop (kW),Homes (kW)", A, B, C),
     "power_and_register": log(

@@ -101,7 +101,10 @@ def calibrate_appliances(
     if community and not survey_id:
         raise InputError(Problem("A community belongs to a survey", "Give survey_id too.", key="community"))
     store, assumed = service.store, uploaded_project(optional_source(project, "project"))
-    catalogue = read_catalogue(stored_file(store, catalogue_id, "catalogue")) if catalogue_id else None
+    if survey_id:
+        survey, assumed = Assumptions(project=assumed).open(store, survey_id)
+    own = stored_file(store, catalogue_id, "catalogue") if catalogue_id else None
+    catalogue = read_catalogue(own, defaults=assumed.load.defaults)
     village = None
     noted: tuple[str, ...] = ()
     if customers:
@@ -109,7 +112,6 @@ def calibrate_appliances(
     elif appliances_id:
         village = table_village(stored_file(store, appliances_id, "appliances"), catalogue)
     elif survey_id:
-        survey, assumed = Assumptions(project=assumed).open(store, survey_id)
         villages = survey_villages(survey, assumed, None, catalogue, community=community, seed=seed)
         village, noted = joined_village(villages), survey.warnings
     report = calibrate_load(_reader(measured, settings)(unit), village, assumed.load, catalogue, seed=seed)

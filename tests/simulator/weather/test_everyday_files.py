@@ -90,6 +90,7 @@ def sam_typical_year():
         half_hours_in_wh,
         units_row,
         open_meteo,
+        pytest.param(lambda: open_meteo() + "\ntime,rain_sum (mm)\n2019-01-01,2\n", id="with_daily_table"),
         nsrdb,
         sam_typical_year,
         documents.pvgis,
@@ -106,7 +107,6 @@ def test_each_form_gives_the_same_year_on_the_sites_own_clock(write):
 
 
 def test_a_table_with_no_place_gets_its_latitude_from_real_daylight():
-    """An array that is tilted 4° amiss loses well under 1%."""
     year, place = pvlib.iotools.read_tmy3(f"{pvlib.__path__[0]}/data/723170TYA.CSV")
     (warning,) = [text for text in weather(csv(ghi=year.ghi)).warnings if "fits latitude" in text]
     assert float(warning.split("latitude ")[1].split("°")[0]) == pytest.approx(place["latitude"], abs=4)
