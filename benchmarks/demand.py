@@ -35,7 +35,7 @@ def main(splits: int = 1_000) -> None:
     large = without_meters(simulated_survey(2, [100] * 1_000))
     single = replace(large, customers=large.customers.iloc[:1])
     for champion in ("ridge", "random_forest"):
-        served = model.model_copy(update={"champion": champion})
+        served = model.using(champion)
         with timed(f"100,000 customers by {champion}, with intervals, tiers and reasons, as JSON", 10):
             predict(served, large).model_dump_json()
         seconds = best_seconds(lambda m=served: [predict(m, single) for _ in range(SINGLE_PREDICTIONS)])

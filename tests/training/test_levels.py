@@ -86,6 +86,12 @@ def test_the_elasticity_starts_at_the_evidence_and_yields_to_many_sites():
     )
 
 
+def test_doubtful_tariffs_are_reported():
+    warnings = " ".join(trained_on([0.1, 0.2], tariff_usd_per_kwh=[60, None]).report.warnings)
+    assert "Check its currency" in warnings
+    assert "no tariff were taken to pay the others' average: 1" in warnings
+
+
 def test_a_model_trained_on_homes_with_no_tariff_or_size_keeps_to_what_it_knows():
     model = trained_on([0.1, 0.2]).model
     home = mean_kwh(model)

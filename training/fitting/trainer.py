@@ -35,6 +35,7 @@ from training.report import CommunityEffect, LevelReport, Trained, TrainingRepor
 DEFAULT_SPLITS, MAX_SPLITS = 30, 1_000
 # The busiest site in Williams (2017) averages 0.95; far more suggests Wh, or kWh a month.
 _SUSPECT_MEDIAN_KWH_PER_DAY = 20
+_SUSPECT_TARIFF_USD_PER_KWH = 5  # The dearest of the built-in villages charged 4.
 _NO_SKILL = 0.99  # Of the MSE with no answers.
 
 
@@ -233,5 +234,7 @@ def _data_warnings(survey: Survey, data: TrainingData) -> Iterator[str]:
         yield "Only some customers have peak and off-peak use, so the models are of the whole day."
     if 0 < (unpriced := int(np.isnan(community_tariffs(data.circumstances)).sum())) < data.communities:
         yield f"Communities with no tariff were taken to pay the others' average: {unpriced:,}."
+    if (dearest := np.fmax.reduce(data.circumstances.tariff_usd_per_kwh)) > _SUSPECT_TARIFF_USD_PER_KWH:
+        yield f"A tariff of {dearest:,.1f} USD a kWh is very high. Check its currency."
     if (median := np.median(data.kwh)) > _SUSPECT_MEDIAN_KWH_PER_DAY:
         yield f"The median customer uses {median:,.0f} kWh a day, which is very high. Check the unit."

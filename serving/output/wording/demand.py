@@ -78,13 +78,13 @@ def _yardsticks(report: TrainingReport) -> Iterator[list[str]]:
 
 def training_tables(report: TrainingReport) -> Iterator[TextTable]:
     yield TextTable(
-        "Errors in log kWh a day (lower is better)",
+        f"Errors in log kWh a day, on {report.splits:,} splits and on unseen communities",
         [
             "Model",
-            f"MSE, {report.splits:,} splits",
-            "MSE, new community",
-            "RMS of its total",
-            "Against built-in",
+            "MSE, splits",
+            "MSE, unseen",
+            "RMS, totals",
+            "Vs built-in",
             "Right tier",
         ],
         [
