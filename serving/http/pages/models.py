@@ -14,7 +14,13 @@ from serving.http.pages.rendering import go_to, page
 from serving.http.service import HEAVY, Service, TheService
 from serving.http.uploads import keep_with_meters
 from serving.jobs.kinds.training import TrainingRequest
-from serving.output.wording.demand import detail_tables, training_summary, training_tables, verdict_line
+from serving.output.wording.demand import (
+    against_builtin,
+    detail_tables,
+    training_summary,
+    training_tables,
+    verdict_line,
+)
 from serving.storage.tables import SurveyRow
 from serving.usecases.models import check_new_name, list_models, promote_model, show_model
 from training.fitting.trainer import DEFAULT_SPLITS
@@ -43,7 +49,7 @@ def _models_page(service: Service, typed: Mapping[str, str], problems: Sequence[
         422 if problems else 200,
         problems=problems,
         models=[show_model(service.workspace, f"{model.name}:{model.version}") for model in newest],
-        verdict_line=verdict_line,
+        against_builtin=against_builtin,
         older=len(versions) - len(newest),
         surveys=service.store.newest(SurveyRow, limit=200),
         fields=_Training.model_fields,

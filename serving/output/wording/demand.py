@@ -63,7 +63,7 @@ def training_summary(report: TrainingReport) -> list[str]:
     return lines
 
 
-def _against_builtin(error_reduction: float | None) -> str:
+def against_builtin(error_reduction: float | None) -> str:
     if error_reduction is None:
         return "-"
     return f"{abs(error_reduction):.0%} {'better' if error_reduction > 0 else 'worse'}"
@@ -94,7 +94,7 @@ def training_tables(report: TrainingReport) -> Iterator[TextTable]:
                     _figure(scores.test_mse),
                     _figure(scores.unseen_community_mse),
                     _figure(scores.unseen_community_rms_log_error),
-                    _against_builtin(scores.error_reduction),
+                    against_builtin(scores.error_reduction),
                     f"{scores.tier_accuracy:.0%}",
                 ]
                 for name, scores in report.models.items()
