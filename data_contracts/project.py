@@ -1,17 +1,19 @@
 """The project file: every assumption that a ranking rests on."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, StringConstraints, model_validator
 
+from data_contracts.communities import Community
 from data_contracts.load_settings import LoadSettings
+from data_contracts.scenario.version_1 import PROJECT_DEFAULTS, is_version_1, with_defaults
 from data_contracts.settings import SettingsFile, read_settings
 from data_contracts.site import Site
 from data_contracts.source import Source, SourceLike, open_source
 from data_contracts.supply import SupplySettings
 from data_contracts.survey.model import Survey
-from data_contracts.viability import AbilityToPay, RankingSettings
+from data_contracts.viability import AbilityToPay, RankingSettings, Revenue
 
 CurrencyCode = Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-z]{3}$")]
 
@@ -19,10 +21,17 @@ CurrencyCode = Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-
 class Project(SupplySettings, SettingsFile):
     """Assumptions for a set of communities. Every key has a default."""
 
+    format_version: int = Field(2, ge=1)
+    """The version of this file format. With 1, the defaults are those of release 0.1."""
     name: str = ""
     """A title for reports."""
     synthetic: bool = False
     """Whether the survey is made up. Every result then says so."""
+    revenue: Revenue = "tariff"
+    """What the gap counts as income: the bills that are collected or, as in the Nepal study, all that
+    customers can afford. A tariff that is set limits that too."""
+    builtin_model: Literal["built-in", "williams-2017"] = "built-in"
+    """The demand model, where none is named."""
     demand_basis: Literal["forecast", "appliances"] = "forecast"
     """Scale the load to the demand model's energy, or leave it as the appliances give it."""
     months_connected: float = Field(12, ge=0, le=600)
@@ -33,12 +42,22 @@ class Project(SupplySettings, SettingsFile):
     """Location and weather for every community."""
     sites: dict[str, Site] = {}
     """What differs from `site`, by community name."""
+    communities: dict[str, Community] = {}
+    """Sizes, places, lines and tariffs, by community name. `--communities` reads them from a table."""
     load: LoadSettings = LoadSettings()
     """How appliances become hourly load."""
     ability_to_pay: AbilityToPay = AbilityToPay()
     """What households can afford."""
     ranking: RankingSettings = RankingSettings()
     """How communities are ordered and chosen."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_old_defaults(cls, data: Any) -> Any:
+        if not is_version_1(data):
+            return data
+        revenue = "ability_to_pay" if data.get("tariff_usd_per_kwh") is None else "tariff"
+        return with_defaults(data, PROJECT_DEFAULTS | {"revenue": revenue})
 
 
 def is_synthetic(survey: Survey, project: Project | None = None) -> bool:

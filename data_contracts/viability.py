@@ -8,7 +8,8 @@ from data_contracts.settings import Settings
 
 MAX_LIFETIME_YEARS = 25
 
-RankKey = Literal["gap_per_customer", "gap", "grant", "chance_viable"]
+RankKey = Literal["gap_per_customer", "gap", "grant", "grant_per_customer", "chance_viable"]
+Revenue = Literal["tariff", "ability_to_pay"]
 AdapterMethod = Literal["published", "exact"]
 
 
@@ -16,7 +17,7 @@ class AbilityToPay(Settings):
     """The defaults are the base case of Reiner Lemoine Institut (2019), section 2.5."""
 
     share: float = Field(0.05, ge=0, le=1)
-    """The share of a household's expenditure (or income) that can go to electricity."""
+    """The share of a household's expenditure (or income) that can go to electricity. It buys no more."""
     lifetime_years: int = Field(12, ge=1, le=MAX_LIFETIME_YEARS)
     """The years over which costs and payments are counted."""
     discount_rate: float = Field(0.0, ge=0, le=1)
@@ -33,7 +34,7 @@ class RankingSettings(Settings):
     budget_usd: float | None = Field(None, ge=0, le=1e12)
     """A subsidy to spend on connecting the most customers."""
     budget_pays: Literal["grant", "gap"] = "grant"
-    """What the budget must cover in each community. A quick screening has only the gap."""
+    """What the budget must cover in each community. The published estimator gives only the gap."""
     estimator: Literal["fitted", "published"] = "fitted"
     """The costs of a quick screening: fitted to this project, or the Nepal thesis's coefficients."""
     adapter: AdapterMethod = "exact"

@@ -28,6 +28,8 @@ class Case:
     weather: Weather
     file_loads_kw: Mapping[int, Floats] = field(default_factory=dict)
     """Whole 365-day years of hourly load, by place in `scenario.loads`, for each load that names a file."""
+    month_parts: int = 1
+    """Above 1, only one such part of each month is dispatched, a different one each year."""
 
     @property
     def months(self) -> int:
@@ -44,6 +46,12 @@ class Case:
         years = np.lcm.reduce([len(hours) // HOURS_IN_YEAR for hours in series])
         length = min(years, self.scenario.years) * HOURS_IN_YEAR
         return np.column_stack([np.resize(hours, length) for hours in series])
+
+    @cached_property
+    def day_shares(self) -> Floats:
+        """The share of each load's energy in each hour of the day, as (24, loads)."""
+        day_kw = self.loads_kw.reshape(-1, 24, self.loads_kw.shape[1]).mean(axis=0) + 1e-30
+        return np.asarray(day_kw / day_kw.sum(axis=0))
 
     def _hourly_kw(self, index: int, load: Load) -> Floats:
         if load.profile_kw:

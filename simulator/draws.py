@@ -6,7 +6,7 @@ run together, on the horizon or on the other inputs, and rows that share a sampl
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -22,7 +22,7 @@ from simulator.case import Case
 FUEL_PRICE, EXCHANGE_RATE, INFLATION = "fuel_price", "exchange_rate", "inflation"
 LOAD_SHAPE, TEMPERATURE = "load_shape", "temperature"
 
-_SHARED_BY_ALL_SITES = (FUEL_PRICE, EXCHANGE_RATE, INFLATION, "costs.", "fuel.", "finance.")
+_SHARED_BY_ALL_SITES = (FUEL_PRICE, EXCHANGE_RATE, INFLATION, "costs.", "fuel.", "finance.", "economy.")
 
 
 def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
@@ -30,6 +30,12 @@ def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
+
+
+@lru_cache(maxsize=128)
+def _stratified(value: Distribution, key: int, count: int) -> Floats:
+    """A column of a Latin hypercube: the middle of each slice, in an order that the key sets."""
+    return value.quantile((np.random.default_rng(key).permutation(count) + 0.5) / count)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Draws:
     """Inputs held at a quantile, row by row. NaN leaves a row alone."""
     values: Mapping[str, Floats] = field(default_factory=dict)
     """Settings that are replaced outright, row by row."""
+    strata: int = 0
+    """Given the number of samples, each setting is drawn once from that many equally likely slices."""
 
     def __len__(self) -> int:
         return len(self.samples)
@@ -68,6 +76,10 @@ class Draws:
         if self.deterministic and key not in self.quantiles:  # A sizing search asks for these many times.
             return np.full(len(self), min(max(median_of(value), limits.low), limits.high))
         held = self.held(key)
+        if self.strata and key not in self.quantiles:
+            return np.clip(
+                _stratified(value, self._key(key), self.strata)[self.samples], limits.low, limits.high
+            )
         probability, rows = np.unique(
             np.where(np.isnan(held), self._uniform(key, 1)[0, self._distinct[1]], held), return_inverse=True
         )
@@ -101,10 +113,11 @@ class Draws:
     def _distinct(self) -> tuple[Ints, Ints]:
         return np.unique(self.samples, return_inverse=True)
 
+    def _key(self, name: str) -> int:
+        return stream_key(self.seed, "" if name.startswith(_SHARED_BY_ALL_SITES) else self.site, name)
+
     def _uniform(self, name: str, count: int) -> Floats:
-        key = np.uint64(
-            stream_key(self.seed, "" if name.startswith(_SHARED_BY_ALL_SITES) else self.site, name)
-        )
+        key = np.uint64(self._key(name))
         counters = (self._distinct[0] << 20) + np.arange(count)[:, None]
         bits = _mix(counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + key)
         return ((bits >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52

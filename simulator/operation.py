@@ -7,17 +7,15 @@ import numpy as np
 from data_contracts.results import Floats
 from data_contracts.weather import Weather
 from data_contracts.year import HOURS_IN_YEAR
-from simulator.case import DISPATCH_RULES, Designs
+from simulator.case import DISPATCH_RULES, Case, Designs
 from simulator.components.battery import battery_curves
 from simulator.components.curves import single
 from simulator.components.pv import pv_curve
-from simulator.draws import LOAD_SHAPE, TEMPERATURE, Draws
+from simulator.demand import DemandPath, median_levels
+from simulator.draws import TEMPERATURE, Draws
 from simulator.engine import layout
 from simulator.engine.dispatch import run_block
 from simulator.engine.lanes import LANES, Records, pack, unpack
-
-# Constant elasticity would send demand to infinity as a price nears zero.
-LEAST_PRICE_RATIO = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,11 +28,17 @@ class Operation:
     """Energy billed, weighted by each hour's price factor."""
     pv_kwh: Floats
     """PV that was not spilled, as AC."""
+    spilled_kwh: Floats
+    """PV that neither the loads nor the battery could take, as AC."""
     diesel_kwh: Floats
     generator_hours: Floats
     fuel_litres: Floats
     battery_wear: Floats
     """The share of a battery's life used."""
+    solar_scale: Floats
+    """Array, battery and inverter over the first design's."""
+    fleet_scale: Floats
+    """The generators' ratings over the first design's."""
     hourly: dict[str, Floats]
     """The first row's every hour, where a trace was asked for."""
 
@@ -57,12 +61,11 @@ def _share(part: Floats, whole: Floats) -> Floats:
     return np.minimum(part / np.where(whole > 0, whole, 1), 1)
 
 
-def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = False) -> Operation:
-    """Dispatch each row's design through its future. `tariffs` are real, as (months, loads, rows)."""
+def operate(designs: Designs, draws: Draws, demand: DemandPath, *, trace: bool = False) -> Operation:
+    """Dispatch each row's design through its future."""
     case, rows = draws.case, len(draws)
     loads = case.scenario.loads
     order = np.argsort([load.priority for load in loads], kind="stable")
-    level, shape = _demand_factors(draws, tariffs)
     age_years = (np.arange(case.months)[:, None] + 0.5) / 12
     pv_kept = (1 - draws["pv.losses"]) * np.exp(age_years * np.log1p(-draws["pv.degradation_per_year"]))
     ratings_kw = designs.generators_kw[: np.count_nonzero(designs.generators_kw.any(axis=1))]
@@ -75,6 +78,14 @@ def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = Fa
         system=_pack_system(designs, draws),
         state=pack(
             layout.STATE, rows, (1,), charge=charge, available=curves.available_share * charge, wear=wear
+        ),
+        plant=pack(
+            layout.PLANT,
+            rows,
+            (1,),
+            solar_scale=1,
+            fleet_scale=1,
+            built_for_kwh_per_day=_built_for_kwh_per_day(case),
         ),
         generators=pack(
             layout.GENERATOR,
@@ -90,9 +101,9 @@ def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = Fa
             supplied_per_billed=1 + losses[order],
             customers=np.array([[load.customers] for load in loads])[order],
         ),
-        load_hours=pack(layout.LOAD_HOUR, rows, (len(loads), 24), shape_factor=shape[order]),
+        load_hours=pack(layout.LOAD_HOUR, rows, (len(loads), 24), shape_factor=demand.shape[order]),
         months=pack(layout.MONTH, rows, (case.months,), pv_net_kwp=designs.pv_kwp * pv_kept),
-        load_months=pack(layout.LOAD_MONTH, rows, (case.months, len(loads)), level=level[:, order]),
+        load_months=pack(layout.LOAD_MONTH, rows, (case.months, len(loads)), level=demand.level[:, order]),
         generator_months=pack(layout.GENERATOR_MONTH, rows, (case.months, len(ratings_kw))),
         trace=np.zeros((-(-rows // LANES), case.scenario.years * HOURS_IN_YEAR * trace), layout.TRACE),
     )
@@ -109,33 +120,32 @@ def operate(designs: Designs, draws: Draws, tariffs: Floats, *, trace: bool = Fa
     hours = np.zeros((case.months, len(designs.generators_kw), rows))
     hours[:, : len(ratings_kw)] = unpack(records.generator_months, "hours", rows) * (ratings_kw > 0)
     diesel_kwh = unpack(records.months, "diesel_kwh", rows)
-    idle_litres = draws["diesel.idle_litres_per_kw_hour"] * (hours * designs.generators_kw).sum(axis=1)
+    solar_scale, fleet_scale = (
+        np.maximum(unpack(records.months, name, rows), 1) for name in ("solar_scale", "fleet_scale")
+    )
+    idle_litres = (
+        draws["diesel.idle_litres_per_kw_hour"] * fleet_scale * (hours * designs.generators_kw).sum(axis=1)
+    )
+    made_kwh, used_kwh = (unpack(records.months, name, rows) for name in ("pv_made_kwh", "pv_used_kwh"))
     return Operation(
         demand_kwh=by_load("demand_kwh"),
         unmet_kwh=by_load("unmet_kwh"),
         priced_kwh=by_load("priced_kwh"),
-        pv_kwh=unpack(records.months, "pv_used_kwh", rows) * draws["inverter.efficiency"],
+        pv_kwh=used_kwh * draws["inverter.efficiency"],
+        spilled_kwh=np.maximum(made_kwh - used_kwh, 0) * draws["inverter.efficiency"],
         diesel_kwh=diesel_kwh,
         generator_hours=hours,
         fuel_litres=idle_litres + draws["diesel.litres_per_kwh"] * diesel_kwh,
         battery_wear=unpack(records.months, "wear", rows) * (designs.battery_kwh > 0),
+        solar_scale=solar_scale,
+        fleet_scale=fleet_scale,
         hourly={name: records.trace[name][0].astype(float) for name in layout.TRACE.names or ()},
     )
 
 
-def _demand_factors(draws: Draws, tariffs: Floats) -> tuple[Floats, Floats]:
-    """What multiplies the profiles: a level as (months, loads, rows), and a shape as (loads, 24, rows)."""
-    scenario = draws.case.scenario
-    growth = (1 + draws["demand.growth_per_year"]) ** np.arange(scenario.years)[:, None, None]
-    level = np.repeat(growth * draws["demand.level"] * draws.of_loads("scale"), 12, axis=0)
-    noise = draws.normal(LOAD_SHAPE, 24 * len(scenario.loads)).reshape(len(scenario.loads), 24, -1)
-    shape = np.maximum(1 + scenario.demand.shape_sd * noise, 0)
-    elasticity = draws["demand.price_elasticity"]
-    for index, load in enumerate(scenario.loads):
-        if elasticity.any() and (assumed := load.assumed_tariff_per_kwh):
-            level[:, index] *= np.maximum(tariffs[:, index] / assumed, LEAST_PRICE_RATIO) ** elasticity
-            shape[index] *= np.maximum(load.price_factors()[:, None], LEAST_PRICE_RATIO) ** elasticity
-    return level, shape
+def _built_for_kwh_per_day(case: Case) -> float:
+    stated = case.scenario.enlarging.built_for_kwh_per_day
+    return stated or max(24 * float(case.loads_kw.mean(axis=0) @ median_levels(case.scenario)), 1e-6)
 
 
 def _pack_system(designs: Designs, draws: Draws) -> Records:
@@ -180,10 +190,18 @@ def _pack_weather(weather: Weather) -> Records:
 
 
 def _rules(draws: Draws) -> layout.Rules:
-    scenario = draws.case.scenario
+    scenario, enlarging = draws.case.scenario, draws.case.scenario.enlarging
     return layout.Rules(
         pv=pv_curve(scenario.pv.module),
         battery=battery_curves(scenario.battery),
+        enlarging=layout.EnlargingRules(
+            enabled=enlarging.enabled,
+            max_unmet_share=single(enlarging.max_unmet_share),
+            max_diesel_share=single(enlarging.max_diesel_share),
+            headroom=single(enlarging.headroom),
+            delay_months=enlarging.delay_months,
+        ),
+        month_parts=draws.case.month_parts,
         shed_by_customer=scenario.network.shedding == "by_customer",
         generator_min_load=single(scenario.diesel.min_load),
         load_sd=single(scenario.demand.hourly_sd),

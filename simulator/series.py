@@ -9,6 +9,16 @@ from data_contracts.results import Floats
 _LOG_GROWTHS = np.sinh(np.linspace(-4.525, 4.525, 41)) / 10
 
 
+def by_year(monthly: Floats) -> Floats:
+    """The start, then each year's sum."""
+    return np.vstack([monthly[:1], monthly[1:].reshape(-1, 12, monthly.shape[1]).sum(axis=1)])
+
+
+def bought_by_year(monthly: Floats) -> Floats:
+    """As `by_year`, but a purchase belongs to the year in which it starts work."""
+    return by_year(np.vstack([monthly[:1], np.zeros_like(monthly[:1]), monthly[1:-1]]))
+
+
 @kernel()
 def autoregress(shocks: Floats, persistence: float) -> Floats:
     """Each period is its shock plus `persistence` × the period before. At 1, it is a running sum."""
@@ -82,3 +92,53 @@ def highest_return(flows: Floats) -> Floats:
             else:
                 high[row] = middle[row]
     return np.asarray(np.expm1((low + high) / 2))
+
+
+@kernel()
+def over_cohorts(joined: Floats, by_age: Floats) -> Floats:
+    """The sum over those who joined in each period, of a figure that depends on the periods since."""
+    total = np.zeros(joined.shape)
+    for start in range(len(joined)):
+        if joined[start].any():
+            for period in range(start, len(joined)):
+                for row in range(joined.shape[1]):
+                    total[period, row] += joined[start, row] * by_age[period - start, row]
+    return total
+
+
+@kernel()
+def renew(life_used: Floats, size: Floats, worn_at_start: float, replaced: bool) -> tuple[Floats, Floats]:
+    """What is bought, and the life left before buying, at the start and after each period.
+
+    Both count first purchases. An addition joins what is there, and all is replaced at their mean age.
+    """
+    periods, rows = size.shape
+    bought, left, wear = (
+        np.zeros((periods + 1, rows)),
+        np.zeros((periods + 1, rows)),
+        np.full(rows, worn_at_start),
+    )
+    bought[0] = size[0]
+    for period in range(periods):
+        following = min(period + 1, periods - 1)
+        for row in range(rows):
+            now, then = size[period, row], size[following, row]
+            used = wear[row] + life_used[period, row]
+            left[period + 1, row] = now * max(1 - used, 0.0)
+            lives = np.floor(used + 1e-9)  # The margin lets 120 months of 1/120 make a whole life.
+            bought[period + 1, row] = replaced * lives * now + then - now
+            wear[row] = (used - lives) * now / then
+    bought[periods] = 0
+    return bought, left
+
+
+@kernel()
+def follow_payments(loan: Floats, rate: Floats, payments: Floats) -> Floats:
+    """A loan's balance at the start and after each period. Interest that is not paid is added to it."""
+    balance = np.empty(payments.shape)
+    balance[0] = loan
+    for period in range(1, len(payments)):
+        for row in range(len(loan)):
+            owed = balance[period - 1, row] * (1 + rate[row]) - payments[period, row]
+            balance[period, row] = owed if owed > 1e-9 * loan[row] else 0.0
+    return balance

@@ -82,7 +82,10 @@ def python_facts() -> Iterator[str]:
 def command_facts() -> Iterator[str]:
     for name, command in commands():
         label = f"command {name}"
-        yield f"{label} requires {sum(parameter.required for parameter in command.params)}"
+        # A program that gives an argument still works once that argument becomes optional.
+        required = sum(parameter.required for parameter in command.params)
+        arguments = sum(not is_flag(parameter) for parameter in command.params)
+        yield from (f"{label} requires {count}" for count in range(required, max(required, arguments) + 1))
         for place, parameter in enumerate(item for item in command.params if not is_flag(item)):
             yield f"{label} takes argument {place + 1}, {parameter.type_descriptor.annotation.__name__}"
         for parameter in filter(is_flag, command.params):

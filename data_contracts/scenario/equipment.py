@@ -9,6 +9,7 @@ from data_contracts.scenario.lists import Items
 from data_contracts.settings import Settings
 
 MAX_GENERATORS = 32
+MAX_LINE_KM = 100_000
 
 Dispatch = Literal["battery_first", "cycle_charging", "load_following"]
 Size = Annotated[float, Field(ge=0, le=1e7)]
@@ -187,14 +188,37 @@ class Diesel(Settings):
 
 
 class Network(Settings):
-    """Defaults: Williams, Table 8-2."""
+    """Lifetimes: Williams, Table 8-2."""
 
+    line_km: float | None = Field(None, ge=0, le=MAX_LINE_KM)
+    """The length of the distribution lines. Else it follows from `line_m_per_customer`."""
+    line_m_per_customer: Annotated[Uncertain, Within(0, 1e4)] = Distribution(
+        distribution="lognormal", median=20, log_sd=0.4
+    )
+    """Between Renewvia's sizing tool (12.5) and Williams (22). The spread is an assumption."""
     shedding: Literal["by_customer", "by_load"] = "by_customer"
     """In a shortfall, smart meters cut single customers; without them whole loads go dark."""
     life_years: Years = 30
     """Time to replacement of lines and connections."""
     meter_life_years: Years = 10
     """Time to replacement of meters."""
+
+
+class Enlarging(Settings):
+    """At each year's end the operator looks back, and may order more plant. The defaults are assumptions."""
+
+    enabled: bool = True
+    """Turn it off to keep the first design, whatever demand does."""
+    built_for_kwh_per_day: float | None = Field(None, gt=0, le=1e8)
+    """Nothing is added until demand passes this. Else the loads' profiles, at median inputs."""
+    max_unmet_share: float = Field(0.05, ge=0, le=1)
+    """With more of the year's demand unmet, the whole plant is enlarged."""
+    max_diesel_share: float = Field(0.25, ge=0, le=1)
+    """With more of the year's generation from diesel, array, battery and inverter are."""
+    headroom: float = Field(0.2, ge=0, le=5)
+    """Room for further growth, as a share of what was needed."""
+    delay_months: int = Field(6, ge=0, le=60)
+    """From the order until the new equipment works, and is paid for."""
 
 
 class WeatherError(Settings):

@@ -1,6 +1,6 @@
 """Loads, what they pay, and how uncertain they are."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,8 +13,10 @@ from data_contracts.year import HOURS_IN_YEAR
 
 MAX_LOADS = 16
 MAX_LOAD_KW = 1e6
+MAX_BUDGETS = 100
 
 Power = Annotated[float, Field(ge=0, le=MAX_LOAD_KW)]
+Elasticity = Annotated[Uncertain, Within(-2, 0)]
 Day = Annotated[tuple[Power, ...], Items(24, 24)]
 
 
@@ -61,10 +63,15 @@ class Load(Settings):
     """The share of the tariff that moves with the previous year's mean fuel price."""
     profile_tariff_per_kwh: float | None = Field(None, gt=0, le=1e10)
     """The price at which the profile holds, for elasticity. Else `tariff_per_kwh`."""
+    budgets_per_kwh: Annotated[tuple[Annotated[float, Field(ge=0)], ...], Items(0, MAX_BUDGETS)] = ()
+    """Cut the profile into equal parts: the most that each can spend, for each of its kWh. A part that
+    cannot pay buys less. With none, everyone pays for what they use."""
+    collection_rate: Share = 1
+    """The share of bills that is paid. The default is for prepaid meters."""
     service_charge_per_month: Money = 0
-    """For each customer."""
+    """For each connected customer."""
     connection_fee: Money = 0
-    """For each customer, paid in the first month."""
+    """For each customer, paid in the month of connection."""
     unmet_penalty_per_kwh: Money = 0
     """What the operator pays for demand not served."""
     technical_losses: Share = 0.05
@@ -98,21 +105,46 @@ class Load(Settings):
         return factors
 
 
-class DemandChange(Settings):
-    """How demand departs from its profile. Defaults: Williams, Table 8-14."""
+class DemandPattern(Settings):
+    """How demand departs from its profile, and how it grows. The noise is that of Williams, Table 8-14."""
 
     shape_sd: float = Field(0.1, ge=0, le=1)
     """Relative error of each hour of the day's mean, drawn once a sample."""
+    shape_swing_sd: float = Field(0, ge=0, le=1)
+    """A further error, in logs, that moves energy between opposite times of day. It keeps the day's sum."""
     hourly_sd: float = Field(0.08, ge=0, le=1)
     """Relative noise, drawn every hour."""
+    connected_at_start: Share = Distribution(distribution="triangular", min=0.1, mode=0.4, max=0.8)
+    """The share of customers who are connected on the first day. An assumption."""
+    connection_years: Annotated[Uncertain, Within(0, 25)] = Distribution(
+        distribution="triangular", min=1, mode=3, max=5
+    )
+    """The years over which the rest connect, at an even pace. Faza, a Kenyan town, had 82% after three."""
+    new_customers_per_year: Share = 0
+    """Further connections each year, as a share of the stated customers. They pay for no more line."""
+    growth: Literal["saturating", "compound", "linear"] = "saturating"
+    """How a customer's use grows after connection. It is `compound` where only `growth_per_year` is given."""
     growth_per_year: Annotated[Uncertain, Within(-0.5, 0.5)] = 0
-    """Applied at the start of each year after the first. The system is not enlarged."""
+    """For compound and linear growth: a step at the start of each year after a customer's first."""
+    growth_exponent: Annotated[Uncertain, Within(-1, 1)] = Distribution(
+        distribution="normal", mean=0.085, sd=0.34
+    )
+    """For saturating growth: use goes as (1 + months) to this power (18 sites, Selby 2026, second-hand)."""
+    growth_years: float = Field(4, ge=0, le=100)
+    """Saturating growth ends this long after connection. An assumption: few records are longer."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_rate_compounds(cls, data: Any) -> Any:
+        return {"growth": "compound"} | data if isinstance(data, dict) and "growth_per_year" in data else data
 
 
-class Demand(DemandChange):
+class Demand(DemandPattern):
     """What all loads share."""
 
     level: Annotated[Uncertain, Within(0, 1000)] = Distribution(distribution="normal", mean=1, sd=0.2)
     """Mean daily demand over that of the profiles, drawn once a sample."""
-    price_elasticity: Annotated[Uncertain, Within(-2, 0)] = 0
+    months_connected: float = Field(12, ge=0, le=600)
+    """The profiles are those of all customers, this long after their connection."""
+    price_elasticity: Elasticity = 0
     """Demand goes as the real tariff to this power."""

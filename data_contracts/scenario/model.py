@@ -1,19 +1,31 @@
 """A scenario's tables, put together."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from data_contracts.scenario.equipment import Battery, Design, Diesel, Inverter, Network, Pv, WeatherError
+from data_contracts.distributions import Distribution
+from data_contracts.scenario.equipment import (
+    Battery,
+    Design,
+    Diesel,
+    Enlarging,
+    Inverter,
+    Network,
+    Pv,
+    WeatherError,
+)
 from data_contracts.scenario.lists import Items
 from data_contracts.scenario.loads import MAX_LOADS, Demand, Load
 from data_contracts.scenario.money import Costs, Economy, Finance, Fuel, Subsidies
 from data_contracts.scenario.sizing import Sizing
+from data_contracts.scenario.version_1 import SCENARIO_DEFAULTS, is_version_1, with_defaults
 from data_contracts.settings import Settings, SettingsFile, read_settings
 from data_contracts.site import Site
 from data_contracts.source import SourceLike
 
 MAX_YEARS = 40
+_LEAD_ACID_USD_PER_KWH = Distribution(distribution="lognormal", median=244, log_sd=0.31)
 
 
 class SystemSettings(Settings):
@@ -39,17 +51,30 @@ class SystemSettings(Settings):
     """Lines, meters and load shedding."""
     weather_error: WeatherError = WeatherError()
     """Errors in the weather data."""
+    enlarging: Enlarging = Enlarging()
+    """Adding to the plant when demand outgrows it."""
+
+    @model_validator(mode="after")
+    def _price_of_chemistry(self) -> Self:
+        given = self.costs.model_fields_set
+        if self.battery.chemistry == "lead_acid" and "battery_usd_per_kwh" not in given:
+            # It stays a default, so that results list it as one and another chemistry undoes it.
+            prices: dict[str, Any] = dict(self.costs) | {"battery_usd_per_kwh": _LEAD_ACID_USD_PER_KWH}
+            self.__dict__["costs"] = Costs.model_construct(set(given), **prices)
+        return self
 
 
 class Scenario(SystemSettings, SettingsFile):
     """One mini-grid. Only its loads have no default. Files are relative to the scenario's folder."""
 
+    format_version: int = Field(2, ge=1)
+    """The version of this file format. With 1, the defaults are those of release 0.1."""
     name: str = Field("", max_length=200)
     """A title for results."""
     note: str = Field("", max_length=1000)
     """Shown with every result: say here if an input is made up."""
     years: int = Field(10, ge=1, le=MAX_YEARS)
-    """The horizon. Debt still owed at its end is repaid, and nothing is sold."""
+    """The horizon. Debt still owed at its end is repaid."""
     site: Site = Site()
     """Location and weather."""
     design: Design = Design()
@@ -62,6 +87,11 @@ class Scenario(SystemSettings, SettingsFile):
     """Support from others."""
     sizing: Sizing = Sizing()
     """What `size` looks for."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_old_defaults(cls, data: Any) -> Any:
+        return with_defaults(data, SCENARIO_DEFAULTS) if is_version_1(data) else data
 
     @model_validator(mode="after")
     def _has_exchange_rate(self) -> Self:

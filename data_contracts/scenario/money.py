@@ -21,30 +21,38 @@ def _currency_code(text: str) -> str:
 
 
 class Costs(Settings):
-    """Equipment defaults are medians from ESMAP (2022), as cited by others, spread to match its quartiles."""
+    """Of a whole project. ESMAP's (2022) figures are as cited by others, spread to match its quartiles."""
 
     pv_usd_per_kwp: Money = Distribution(distribution="lognormal", median=441, log_sd=0.32)
-    """Modules with their own converter."""
+    """Modules with their own converter (ESMAP)."""
+    balance_usd_per_kwp: Money = Distribution(distribution="lognormal", median=524, log_sd=0.5)
+    """Balance of system: racks, cables and switchgear (ESMAP). The spread is an assumption."""
     battery_usd_per_kwh: Money = Distribution(distribution="lognormal", median=314, log_sd=0.31)
-    """For nominal capacity. The default is for lithium."""
+    """For nominal capacity. The default is for lithium (ESMAP); lead-acid's median is 244 (Williams)."""
     inverter_usd_per_kw: Money = Distribution(distribution="lognormal", median=415, log_sd=0.59)
-    """The battery inverter."""
+    """The battery inverter (ESMAP)."""
     generator_usd_per_kw: Money = 375
     """Between the defaults of Offgridplanner and the CP Nigeria toolbox."""
     generator_usd_each: Money = 1000
     """Housing, tank and controls, whatever the size. An assumption."""
-    network_usd_per_customer: Money = Distribution(distribution="lognormal", median=210, log_sd=0.35)
-    """Lines and connection. With the meter, ESMAP's 250. The spread is an assumption."""
+    line_usd_per_km: Money = Distribution(distribution="lognormal", median=11_800, log_sd=0.4)
+    """Poles and conductors (Renewvia's sizing tool). The spread is an assumption."""
+    network_usd_per_customer: Money = Distribution(distribution="lognormal", median=130, log_sd=0.35)
+    """The connection and house wiring. Fitted: with line and meter, the 400 of 13 Kenyan plants."""
     meter_usd_per_customer: Money = 40
     """Williams, Table 8-1."""
     development_usd_per_kwp: Money = Distribution(distribution="lognormal", median=330, log_sd=0.35)
     """Installation, development, logistics and contingency (CP Nigeria toolbox). The spread is assumed."""
+    site_usd: Money = Distribution(distribution="lognormal", median=50_000, log_sd=0.7)
+    """Land, permits, civil works, housing and haulage, whatever the size. Fitted to 13 Kenyan plants."""
+    enlarging_usd_each: Money = 2000
+    """Design and a crew's journey, each time that the plant is enlarged. An assumption."""
     development_usd: Money = 0
     """Any further sum that is paid once, whatever the design."""
-    fixed_usd_per_month: Money = Distribution(distribution="lognormal", median=50, log_sd=0.5)
-    """Running the site, whatever its size. An assumption."""
+    fixed_usd_per_month: Money = Distribution(distribution="lognormal", median=250, log_sd=0.5)
+    """Staff and security. ESMAP gives 425 for up to 500 customers; AMDA's (2024) totals imply less."""
     customer_usd_per_month: Money = Distribution(distribution="lognormal", median=0.5, log_sd=0.5)
-    """Billing and serving each customer. An assumption."""
+    """Billing and serving each connected customer. An assumption."""
     pv_upkeep_usd_per_kwp_year: Money = 8.8
     """Offgridplanner's default."""
     battery_upkeep_usd_per_kwh_year: Money = 3
@@ -116,6 +124,13 @@ class Economy(Settings):
     exchange_variance: float = Field(375e-6, ge=0, le=0.01)
     """The variance of the monthly noise in the log of the rate."""
 
+    tariff_frozen_years: Annotated[Uncertain, Within(0, 100)] = 0
+    """For this long, prices stay the same in local money while inflation eats them. Then they catch up."""
+    devaluation_share: Annotated[Uncertain, Within(0, 0.95)] = 0
+    """The share of its real value against the dollar that the customers' money loses, once and for good."""
+    devaluation_after_years: Annotated[Uncertain, Within(0, 100)] = 3
+    """When that happens."""
+
     @model_validator(mode="after")
     def _dollar_is_a_dollar(self) -> Self:
         if self.currency == "USD" and self.units_per_usd != 1:
@@ -143,10 +158,13 @@ class Depreciation(Settings):
 
 
 class Finance(Settings):
-    """Every purchase, first or replacement, is financed on these terms. Defaults: Williams, Table 8-5."""
+    """Debt, equity and tax. The rates and periods are those of Williams, Table 8-5."""
 
     debt_share: Share = 0.5
-    """The share of capital, after subsidy, that is borrowed."""
+    """The most that is borrowed, as a share of capital after subsidy."""
+    debt_sizing: Literal["cover", "share"] = "cover"
+    """`cover`: one loan, no larger than the expected cash can serve at `target_dscr` in every year.
+    `share`, as in Williams: `debt_share` of every purchase, repaid evenly whatever the earnings."""
     interest_rate: Annotated[Uncertain, Within(0, 0.5)] = 0.10
     """Yearly; a twelfth of it is charged each month."""
     interest_basis: Basis = "real"
@@ -156,7 +174,7 @@ class Finance(Settings):
     loan_years: int = Field(10, ge=1, le=40)
     """The tenor, grace period included."""
     grace_months: int = Field(0, ge=0, le=120)
-    """The first months of each loan, in which only interest is paid."""
+    """The first months of each loan, in which only interest is paid; under `cover`, nothing is."""
     cost_of_equity: float = Field(0.15, ge=0, le=1)
     """The yearly return, in dollars, at which equity cash flows are discounted."""
     equity_basis: Basis = "real"
@@ -169,6 +187,8 @@ class Finance(Settings):
     """How assets are written off against tax."""
     target_dscr: float = Field(1.2, ge=0, le=10)
     """The debt service cover that lenders ask for."""
+    residual_share: float = Field(0, ge=0, le=1)
+    """The share of equipment's unused life, at its price new, that is counted as income at the end."""
 
     def discount_factors(self, months: int) -> Floats:
         """At the cost of equity, for the start and for the end of each month."""
@@ -182,7 +202,7 @@ class Finance(Settings):
 
 
 class Subsidies(Settings):
-    """The capital subsidy lowers book values; the others are taxed as revenue."""
+    """Grants at the start are not taxed, and leave book values whole. Running subsidies are revenue."""
 
     capital_share: Share = 0
     """The share of initial capital that someone else pays."""
@@ -190,6 +210,8 @@ class Subsidies(Settings):
     """Whether they pay that share of replacements too."""
     cash_grant_usd: Money = 0
     """Paid at the start."""
+    grants_taxed: bool = False
+    """As in Williams: tax the cash grant as revenue, and take the capital share off book values."""
     per_kwh: Money = 0
     """Local currency for each kWh billed."""
     fuel_share: Share = 0

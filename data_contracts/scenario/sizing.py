@@ -26,8 +26,12 @@ class SizingRules(Settings):
     """How many generators the search may use. 0 allows solar only."""
     smallest_generator_kw: float = Field(5, ge=0.1, le=1e5)
     """The smallest diesel set that can be bought. An assumption."""
-    smallest_inverter_kw: float = Field(1, ge=0, le=1e5)
-    """Hourly means hide short peaks, and one iron would trip a smaller inverter. An assumption."""
+    smallest_pv_kwp: float = Field(6, ge=0, le=1e5)
+    """The smallest array that anyone builds. That of 14 Kenyan plants is 6.2 kWp."""
+    smallest_battery_kwh: float = Field(10, ge=0, le=1e6)
+    """The smallest battery beside an array. An assumption: half of that plant's 22 kWh."""
+    smallest_inverter_kw: float = Field(3, ge=0, le=1e5)
+    """Hourly means hide short peaks, and a few irons would trip a smaller inverter. An assumption."""
     dispatch: Annotated[tuple[Dispatch, ...], Items(1, 3)] = get_args(Dispatch)
     """The rules to try."""
     pv_kwp: Sizes | None = None

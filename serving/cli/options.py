@@ -8,6 +8,17 @@ import typer
 SurveyFile = Annotated[
     Path, typer.Argument(metavar="SURVEY", help="The survey: CSV, TSV, xlsx or an ODK zip.")
 ]
+OptionalSurveyFile = Annotated[
+    Path | None, typer.Argument(metavar="SURVEY", help="The survey. With --communities, it may be left out.")
+]
+CommunitiesFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--communities",
+        help="A table with a row for each community: community, customers, counts by type of customer, "
+        "latitude, longitude, line_km, tariff_usd_per_kwh.",
+    ),
+]
 MappingFile = Annotated[
     Path | None, typer.Option("--mapping", help="A TOML file that turns your columns and answers into ours.")
 ]

@@ -14,7 +14,8 @@ Adapter = Literal["published", "exact"]
 
 @app.command()
 def rank(
-    survey: options.SurveyFile,
+    survey: options.OptionalSurveyFile = None,
+    communities: options.CommunitiesFile = None,
     mapping: options.MappingFile = None,
     project: options.ProjectFile = None,
     model: options.ModelName = None,
@@ -22,8 +23,18 @@ def rank(
         Path | None,
         typer.Option(help="A folder for report.html, and the ranking as CSV, xlsx, JSON and GeoJSON."),
     ] = None,
+    scenarios: Annotated[
+        bool, typer.Option("--scenarios", help="Also write scenarios/*.toml under --out, for simulate.")
+    ] = False,
+    tariff: Annotated[
+        float | None, typer.Option(metavar="USD", help="The price of a kWh. Else the project's, or 0.50.")
+    ] = None,
+    download_weather: Annotated[
+        Literal["nasa-power", "pvgis"] | None,
+        typer.Option(help="Fetch weather for each community's coordinates. This uses the network."),
+    ] = None,
     rank_by: Annotated[
-        Literal["gap_per_customer", "gap", "grant", "chance_viable"] | None,
+        Literal["gap_per_customer", "gap", "grant", "grant_per_customer", "chance_viable"] | None,
         typer.Option(
             "--rank-by", help="What to rank by. Else as the project says: gap_per_customer by default."
         ),
@@ -40,7 +51,9 @@ def rank(
     ] = None,
     lifetime_years: Annotated[int | None, typer.Option(help="The project's life.")] = None,
     adapter: Annotated[Adapter | None, typer.Option(help="How to seek a mix that needs no subsidy.")] = None,
-    quick: Annotated[bool, typer.Option("--quick", help="Screen with the cost estimator alone.")] = False,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Scale a few trial systems to each community.")
+    ] = False,
     ignore_meters: options.IgnoreMeters = False,
     meters: meter_options.MetersFile = None,
     unit: meter_options.MeterUnit = None,
@@ -55,51 +68,79 @@ def rank(
     workspace: options.Workspace = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Rank a survey's communities by viability gap. An interrupted run resumes when given again."""
+    """Rank communities by viability gap. An interrupted run resumes when given again."""
+    from data_contracts.errors import InputError, Problem
     from data_contracts.project import read_project, read_project_files
-    from data_contracts.settings import with_changes
+    from data_contracts.settings import validate_settings, with_changes
     from serving.output.files.report import write_report
+    from serving.output.files.settings import scenario_files
     from serving.output.terminal.printing import print_json, progress_bar, tell
     from serving.output.terminal.ranking import show_ranking, warn_of_ranking
     from serving.usecases.checking import open_survey
+    from serving.usecases.communities import add_communities
     from serving.usecases.demand import add_meters
     from serving.usecases.models import load_model
     from serving.usecases.ranking import open_executor, rank_survey
+    from serving.usecases.ranking.execution import checkpoints_until_saved
+    from serving.usecases.ranking.scenarios import community_scenarios
     from serving.workspace import make_folder, workspace_path
     from training.forecasting.meters import without_meters
 
+    if scenarios and (quick or not out):
+        raise InputError(
+            Problem("--scenarios needs designs and a folder", "Give --out, and leave out --quick.")
+        )
+    if survey is None and (mapping or meters):
+        raise InputError(Problem("--mapping and --meters are for a survey", "Give the survey's file too."))
+    settings = read_project(project)
+    if tariff is not None:
+        settings = validate_settings(
+            settings.model_dump(exclude_unset=True) | {"tariff_usd_per_kwh": tariff}, type(settings)
+        )
     settings = with_changes(
-        read_project(project),
+        settings,
         ability_to_pay={"share": share, "lifetime_years": lifetime_years},
         ranking={"rank_by": rank_by, "budget_usd": budget, "top": top, "adapter": adapter},
     )
     files = read_project_files(settings, project.parent) if project else {}
-    answers = open_survey(survey, mapping, settings, skip_bad_rows=skip_bad_rows)
-    if meters:
-        answers = add_meters(answers, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    surveyed = open_survey(survey, mapping, settings, skip_bad_rows=skip_bad_rows) if survey else None
+    if surveyed and meters:
+        surveyed = add_meters(surveyed, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    answers, settings = add_communities(surveyed, settings, communities)
     if ignore_meters:
         answers = without_meters(answers)
     home = workspace_path(workspace)
-    demand_model = load_model(home, model)
+    demand_model = load_model(home, model or settings.builtin_model)
     if out:
         make_folder(out)  # Better to fail now than after a long run.
-    with open_executor(scheduler, threads) as executor, progress_bar() as progress:
-        ranking = rank_survey(
-            answers,
-            settings,
-            demand_model,
-            samples=samples,
-            seed=seed,
-            files=files,
-            quick=quick,
-            executor=executor,
-            checkpoints=home / "checkpoints",
-            progress=progress,
-        )
-    warn_of_ranking(ranking)
-    (print_json if as_json else show_ranking)(ranking)
-    if out:
-        tell(f"Report: {write_report(ranking, out)}")
+    with checkpoints_until_saved(home) as checkpoints:
+        with open_executor(scheduler, threads) as executor, progress_bar() as progress:
+            if download_weather:
+                from serving.usecases.ranking.weather import with_downloaded_weather
+
+                answers, settings, files = with_downloaded_weather(
+                    answers, settings, files, download_weather, home, progress
+                )
+            ranking = rank_survey(
+                answers,
+                settings,
+                demand_model,
+                samples=samples,
+                seed=seed,
+                files=files,
+                quick=quick,
+                executor=executor,
+                checkpoints=checkpoints,
+                progress=progress,
+            )
+        warn_of_ranking(ranking)
+        (print_json if as_json else show_ranking)(ranking)
+        if out:
+            written = (
+                community_scenarios(ranking, answers, settings, demand_model, files) if scenarios else ()
+            )
+            further = {f"scenarios/{place}": text for place, text in scenario_files(written, files).items()}
+            tell(f"Report: {write_report(ranking, out, further_files=further)}")
     if all(community.failed for community in ranking.communities):
         raise typer.Exit(1)
 

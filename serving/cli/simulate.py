@@ -14,7 +14,7 @@ ScenarioFile = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="A TOML file of one mini-grid. See: example rwanda.")
 ]
 WeatherFile = Annotated[
-    Path | None, typer.Option("--weather", help="An hourly weather file, in place of the scenario's.")
+    Path | None, typer.Option("--weather", help="A weather file, in place of the scenario's.")
 ]
 Deterministic = Annotated[
     bool, typer.Option("--deterministic", help="One run, with every input at its median.")
@@ -44,7 +44,7 @@ def simulate(
     from serving.output.terminal.printing import progress_bar, tell
     from serving.output.terminal.simulation import CHART_ENDINGS, check_ending, show
     from serving.usecases import simulation
-    from serving.workspace import write_file
+    from serving.workspace import write_together
 
     check_ending(cash_flow, ".xlsx")
     check_ending(dispatch, ".csv")
@@ -58,10 +58,8 @@ def simulate(
         }
         run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
         result = simulation.simulate(run)
-        if dispatch:
-            write_file(dispatch, dispatch_csv(run, dispatch_sample))
-        if cash_flow:
-            write_file(cash_flow, cash_flow_workbook(run))
+        files = {dispatch: dispatch_csv(run, dispatch_sample)} if dispatch else {}
+        write_together(files | ({cash_flow: cash_flow_workbook(run)} if cash_flow else {}))
     show(result, chart, as_json)
     for path in filter(None, (cash_flow, dispatch)):
         tell(f"Wrote {path}")

@@ -96,7 +96,7 @@ _COUNTIES = {
 }
 
 _PROJECT = """
-format_version = 1
+format_version = 2
 name = "Renewvia's mini-grids in Kenya"
 
 # Metered use is understated for connections younger than 21 months, so forecast for a later time.

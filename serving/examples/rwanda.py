@@ -49,7 +49,7 @@ def scenario_text(
     return f"""\
 # From N. J. Williams's thesis (2017): chapter 3 and Appendix B, whose tables are named below.
 # Prices are those of 2016. Any uncertain number may be replaced by a distribution, or the reverse.
-format_version = 1
+format_version = 2
 name = "Rwanda, {case.title}"
 note = "The load's shape is assumed. Its level and the fixed cost are fitted to two published tariffs."
 years = 10
@@ -85,9 +85,15 @@ level = {{ distribution = "normal", mean = 1, sd = 0.2 }}
 shape_sd = 0.1
 hourly_sd = 0.08
 price_elasticity = {{ distribution = "triangular", min = -0.35, mode = -0.25, max = -0.15 }}
+connected_at_start = 1  # The thesis has no ramp, no growth and no enlarging.
+growth_per_year = 0
+
+[enlarging]
+enabled = false
 
 [network]
 shedding = "by_load"
+line_m_per_customer = 22
 
 # The defaults of lead-acid, and of [pv], [inverter], [diesel] and [weather_error], are the thesis's.
 [battery]
@@ -96,11 +102,14 @@ fade_per_cycle = {{ distribution = "triangular", min = 0.00017, mode = 0.00023, 
 
 [costs]  # Tables 4-2, 8-1 and 8-4
 pv_usd_per_kwp = 2700
+balance_usd_per_kwp = 0
+site_usd = 0
 battery_usd_per_kwh = 244.44444444  # 1,320 for each battery
 inverter_usd_per_kw = 500
 generator_usd_each = 4400
 generator_usd_per_kw = 475
-network_usd_per_customer = 672.8  # 22 m of line at 26.4, and 92 to connect
+line_usd_per_km = 26400
+network_usd_per_customer = 92
 meter_usd_per_customer = 40
 development_usd_per_kwp = 0
 fixed_usd_per_month = {fixed_usd_per_month:g}  # FITTED
@@ -119,6 +128,7 @@ currency = "RWF"
 units_per_usd = 806.4
 
 [finance]  # Table 8-5; rates are real
+debt_sizing = "share"
 debt_share = 0.5
 interest_rate = 0.10
 loan_years = 10

@@ -76,7 +76,7 @@ _MEAN_KWH_PER_DAY = 0.181  # Williams's 129 Wh at peak and 52 Wh off it.
 
 _PROJECT = """\
 # Assumptions for the synthetic village example. Every key is optional, and has a default.
-format_version = 1
+format_version = 2
 name = "Six synthetic villages"
 
 # The survey is made up, from frequencies in Williams (2017) and Reiner Lemoine Institut (2019). The use
@@ -84,6 +84,9 @@ name = "Six synthetic villages"
 # customers.
 # Remove this line when you use your own survey.
 synthetic = true
+
+# The price of a kWh. Revenue is what is billed at it, and a higher one lowers demand.
+tariff_usd_per_kwh = 0.5
 
 # "forecast" scales the load to the demand model. "appliances" serves all that people own and credibly want.
 demand_basis = "forecast"
@@ -104,7 +107,7 @@ insolation_kwh_per_m2_day = 4.9
 insolation_kwh_per_m2_day = 6.1
 
 [ability_to_pay]
-share = 0.05  # Of a household's expenditure.
+share = 0.05  # The most of its expenditure that a household spends on electricity.
 lifetime_years = 12
 
 [ranking]
@@ -138,8 +141,8 @@ def _customer(rng: np.random.Generator, village: ExampleVillage, number: int) ->
     return {
         "customer_id": f"{village.name[:2].upper()}{number:03}",
         "community": f"{village.name} (synthetic)",
-        "latitude": round(village.latitude + rng.normal(0, 0.002), 4),
-        "longitude": round(village.longitude + rng.normal(0, 0.002), 4),
+        "latitude": round(village.latitude + rng.normal(0, 0.001), 4),
+        "longitude": round(village.longitude + rng.normal(0, 0.001), 4),
         "customer_type": ";".join(types),
         "household_size": 1 + int(rng.poisson(4)),
         "education": EDUCATION_LEVELS[rng.binomial(3, (group.education - 1) / 3)],

@@ -16,7 +16,17 @@ from starlette.types import Scope
 
 from data_contracts.settings import check_extent
 from serving.http import pages
-from serving.http.api import analyses, files, health, jobs, models, predictions, rankings, surveys
+from serving.http.api import (
+    analyses,
+    communities,
+    files,
+    health,
+    jobs,
+    models,
+    predictions,
+    rankings,
+    surveys,
+)
 from serving.http.config import Config
 from serving.http.guards import Guards
 from serving.http.problems import (
@@ -84,7 +94,7 @@ def create_app(config: Config) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.service, app.state.held_uploads = service, pages.HeldUploads(config.held_bytes)
-    routers = (predictions.router, surveys.router, rankings.router, *analyses.routers)
+    routers = (predictions.router, surveys.router, communities.router, rankings.router, *analyses.routers)
     for router in (*routers, models.router, files.router, jobs.router):
         app.include_router(router, prefix="/v1", dependencies=[Depends(_check_json)])
     app.include_router(health.router)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.merging import merged
 from data_contracts.project import CurrencyCode, Project
 from data_contracts.settings import Settings, validate_settings
 from data_contracts.source import Source
@@ -60,15 +61,6 @@ def stored_file(store: Store, id: str, kind: FileKind) -> Source:
 def stored_project(store: Store, survey_id: str, changes: Mapping[str, Any]) -> Project:
     """The project that was uploaded with a survey, with some of its keys replaced."""
     return validate_settings(merged(json.loads(store.read(SurveyRow.project, survey_id)), changes), Project)
-
-
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key. A distribution is one value, so it is replaced whole."""
-    result = dict(base)
-    for key, value in changes.items():
-        is_table = isinstance(value, dict) and "distribution" not in value and isinstance(base.get(key), dict)
-        result[key] = merged(base[key], value) if is_table else value
-    return result
 
 
 # Shared, since pydantic would otherwise copy all of it for every request.

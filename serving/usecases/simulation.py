@@ -16,9 +16,11 @@ from data_contracts.profiles.reader import read_profile
 from data_contracts.results import Floats, Progress, Result, no_progress
 from data_contracts.scenario import Scenario, read_scenario
 from data_contracts.scenario.loads import MAX_LOAD_KW
+from data_contracts.scenario.version_1 import OLD_DEFAULTS_WARNING
 from data_contracts.settings import validate_settings
 from data_contracts.source import Source, open_source
 from data_contracts.year import whole_years
+from serving.usecases.idle_settings import idle_in_scenario
 from serving.usecases.weather import site_weather
 from simulator.analyses import sensitivity
 from simulator.analyses.candidates import DesignSpace
@@ -103,7 +105,7 @@ class ScenarioRun:
             fix = "Send the file too, or remove the setting."
             raise InputError(Problem("The file named here was not given", fix, key=key) for key in missing)
         weather = site_weather(self.scenario.site, seed=self.seed, file=self.files.get(WEATHER_KEY))
-        loads_kw, warnings = {}, list(weather.warnings)
+        loads_kw, warnings = {}, list(weather.warnings_over(self.scenario.years))
         for index, load in enumerate(self.scenario.loads):
             if load.file:
                 loads_kw[index], noted = _hourly_load_kw(self.files[f"loads[{index + 1}].file"])
@@ -139,8 +141,13 @@ class ScenarioRun:
             self.files[key].digest for key in sorted(self.files)
         )
         warnings = self._prepared[1] + found.pop("warnings", [])
+        warnings += [OLD_DEFAULTS_WARNING] * (self.scenario.format_version == 1)
+        sizing = isinstance(findings, DesignComparison)
+        warnings += idle_in_scenario(
+            self.scenario, findings, sizing=sizing, weather_file=WEATHER_KEY in self.files
+        )
         design = self.scenario.design
-        if not (design.pv_kwp or design.generators_kw or isinstance(findings, DesignComparison)):
+        if not (design.pv_kwp or design.generators_kw or sizing):
             warnings.append("Nothing generates. Fill in [design], or run size to find one.")
         basis = ScenarioBasis(
             name=self.scenario.name,

@@ -9,7 +9,8 @@ from data_contracts.distributions import median_of
 from data_contracts.results import Floats
 from data_contracts.scenario.equipment import Dispatch
 from simulator.case import DISPATCH_RULES, Case, Designs
-from simulator.operation import LEAST_PRICE_RATIO
+from simulator.demand import connected_share, growth_by_age, median_levels
+from simulator.draws import Draws
 
 # How a fleet's rating is split. Unequal sets cover more levels of load than equal ones.
 FLEET_SPLITS = ((1.0,), (2 / 3, 1 / 3), (4 / 7, 2 / 7, 1 / 7))
@@ -38,6 +39,7 @@ class DesignSpace:
         usable = 1 - scenario.battery.min_charge
         self.typical = np.array([daily_kwh / (0.7 * sun_hours), daily_kwh / usable, peak_kw, peak_kw])
         self.lists = (rules.pv_kwp, rules.battery_kwh, rules.inverter_kw)
+        self.smallest = (rules.smallest_pv_kwp, rules.smallest_battery_kwh, rules.smallest_inverter_kw)
 
         splits = [(), *FLEET_SPLITS[: rules.max_generators]]
         fleets = [tuple(sorted(fleet, reverse=True)) for fleet in rules.generators_kw or splits]
@@ -45,7 +47,8 @@ class DesignSpace:
         families = [
             Family(fleet, rule if fleet else rules.dispatch[0]) for fleet in fleets for rule in rules.dispatch
         ]
-        if all(choices is None or 0 in choices for choices in self.lists[:INVERTER]):
+        # With no load a generator would never run, and so look cheaper than any plant that is built.
+        if self.typical.any() and all(choices is None or 0 in choices for choices in self.lists[:INVERTER]):
             families += [Family(fleet, rules.dispatch[0], has_solar=False) for fleet in fleets if fleet]
         self.families = list(dict.fromkeys(families))
 
@@ -62,12 +65,11 @@ class DesignSpace:
         wanted[wanted < 1e-6] = 0
         sizes = np.zeros((len(points), 4 + self.width))
         if family.has_solar:
-            for index, choices in enumerate(self.lists):
+            for index, (choices, least) in enumerate(zip(self.lists, self.smallest, strict=True)):
+                column = wanted[:, index]
                 sizes[:, index] = (
-                    _nearest(wanted[:, index], choices) if choices else _rounded(wanted[:, index])
+                    _nearest(column, choices) if choices else np.maximum(_rounded(column), least)
                 )
-            if not self.rules.inverter_kw:
-                sizes[:, INVERTER] = np.maximum(sizes[:, INVERTER], self.rules.smallest_inverter_kw)
             sizes[sizes[:, INVERTER] == 0, :INVERTER] = 0
             sizes[~sizes[:, :INVERTER].any(axis=1), INVERTER] = 0
         sizes[:, 3] = DISPATCH_RULES.index(family.dispatch)
@@ -82,16 +84,13 @@ class DesignSpace:
 
 def _expected_load_kw(case: Case) -> Floats:
     """Roughly: at median inputs, with losses, in the year of highest demand."""
-    demand, factors = case.scenario.demand, []
-    for load in case.scenario.loads:
-        price_ratio = median_of(load.tariff_per_kwh) / (load.assumed_tariff_per_kwh or 1)
-        elasticity = median_of(demand.price_elasticity) if load.assumed_tariff_per_kwh else 0
-        losses = median_of(load.technical_losses) + median_of(load.non_technical_losses)
-        factors.append(
-            median_of(load.scale) * (1 + losses) * max(price_ratio, LEAST_PRICE_RATIO) ** elasticity
-        )
-    growth = max(1 + median_of(demand.growth_per_year), 1) ** (case.scenario.years - 1)
-    return np.asarray((case.loads_kw * factors).sum(axis=1) * median_of(demand.level) * growth)
+    losses = [
+        median_of(load.technical_losses) + median_of(load.non_technical_losses)
+        for load in case.scenario.loads
+    ]
+    at_medians = Draws(case, np.zeros(1, np.int64), deterministic=True)
+    growth = max((growth_by_age(at_medians, case.months) * connected_share(at_medians, case.months)).max(), 1)
+    return np.asarray(case.loads_kw @ (median_levels(case.scenario) * (1 + np.array(losses))) * growth)
 
 
 def as_designs(sizes: Floats) -> Designs:

@@ -2,13 +2,25 @@
 
 import numpy as np
 
+from data_contracts.distributions import median_of
 from data_contracts.results import Estimate, Floats, Result
 from data_contracts.scenario import Design
 from simulator.case import Designs
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
-from simulator.finance.assets import prices_usd
+from simulator.finance.assets import capex_by_part_usd
+from simulator.finance.statement import (
+    CashFlowYear,
+    MonthEnergy,
+    cash_flow,
+    energy_by_month,
+    energy_shares,
+    estimate_of_known,
+    estimates_by_period,
+    monthly_kwh,
+)
 from simulator.runner import Runner
+from simulator.series import bought_by_year, by_year
 
 # Month-by-month ranges come from this many samples at most, so that memory stays small.
 SAMPLES_BY_MONTH = 2000
@@ -27,7 +39,13 @@ class Outcome(Result):
     design: Design
     capex_usd: float
     """Initial capital at median prices, before subsidy."""
+    capex_usd_by_part: dict[str, float] = {}
+    enlarging_usd: Estimate | None = None
+    """What later additions to the plant cost."""
     equity_npv_usd: Estimate
+    grant_usd: Estimate | None = None
+    """The further untaxed sum, paid at the start, that brings equity NPV to zero."""
+    grant_per_customer_usd: Estimate | None = None
     chance_npv_positive: float
     equity_irr: Estimate | None
     """A loss-making sample may have no IRR. It then counts at its simple yearly loss, not left out."""
@@ -35,14 +53,18 @@ class Outcome(Result):
     """Among the samples that pay back."""
     chance_pays_back: float
     min_dscr: Estimate | None
-    """The debt service cover of the worst month."""
+    """The debt service cover of the worst year; with `debt_sizing = "share"`, of the worst month."""
     target_dscr: float
     chance_dscr_above_target: float | None
     lcoe_usd_per_kwh: Estimate | None
     diesel_share: Estimate
     """Of the generation that is used."""
     unmet_share: Estimate
+    spilled_share: Estimate | None = None
+    """Of what the array could make."""
     fuel_litres_per_year: Estimate
+    cash_flow: list[CashFlowYear] = []
+    energy_by_month: list[MonthEnergy] = []
     loads: list[LoadOutcome]
     monthly_dscr: list[Estimate | None]
     """From the first month. Null where no payment is due."""
@@ -68,6 +90,8 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
         reasons.setdefault("payback_years", f"Equity is not paid back within {scenario.years} years.")
     if np.isnan(dscr).all():
         reasons["min_dscr"] = reasons["chance_dscr_above_target"] = "There is no debt to cover."
+        if scenario.finance.debt_sizing == "cover" and median_of(scenario.finance.debt_share):
+            reasons["min_dscr"] = reasons["chance_dscr_above_target"] = "The expected cash can serve no debt."
     if np.isnan(figures["lcoe"]).all():
         reasons["lcoe_usd_per_kwh"] = "No energy is delivered."
 
@@ -78,13 +102,21 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
         warnings.append(f"On average {unmet:.0%} of demand goes unmet.")
     if not figures["bills_usd"].any():
         warnings.append("Customers pay nothing. Set tariff_per_kwh in [[loads]], or run tariff to find one.")
-    if scenario.finance.loan_years > scenario.years and "min_dscr" not in reasons:
+    if (
+        scenario.finance.debt_sizing == "share"
+        and scenario.finance.loan_years > scenario.years
+        and "min_dscr" not in reasons
+    ):
         warnings.append("The loan outlasts the horizon. Equity repays the rest at the end, outside the DSCR.")
-    at_medians = Draws(draws.case, draws.samples[:1], deterministic=True)
+    capex_usd, grant_usd = capex_by_part_usd(scenario.design, draws.case), np.maximum(-npv_usd, 0)
     target = scenario.finance.target_dscr
     return Outcome(
         design=scenario.design,
-        capex_usd=sum(usd.sum() for usd in prices_usd(designs, at_medians).values()),
+        capex_usd=sum(capex_usd.values()),
+        capex_usd_by_part=capex_usd,
+        enlarging_usd=Estimate.from_samples(figures["enlarging_usd"]),
+        grant_usd=Estimate.from_samples(grant_usd),
+        grant_per_customer_usd=Estimate.from_samples(grant_usd / scenario.customers),
         equity_npv_usd=Estimate.from_samples(npv_usd),
         chance_npv_positive=np.mean(npv_usd > 0),
         equity_irr=None if "equity_irr" in reasons else estimate_of_known(irr),
@@ -94,8 +126,9 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
         target_dscr=target,
         chance_dscr_above_target=None if "min_dscr" in reasons else np.mean(~(dscr < target)),
         lcoe_usd_per_kwh=estimate_of_known(figures["lcoe"]),
-        diesel_share=Estimate.from_samples(figures["diesel_share"]),
-        unmet_share=Estimate.from_samples(figures["unmet_share"]),
+        **energy_shares(figures["monthly_kwh"]),
+        energy_by_month=energy_by_month(figures["monthly_kwh"]),
+        cash_flow=cash_flow({name[7:]: line for name, line in figures.items() if name.startswith("yearly.")}),
         fuel_litres_per_year=Estimate.from_samples(figures["fuel_litres"] / scenario.years),
         loads=[
             LoadOutcome(
@@ -107,27 +140,14 @@ def run_monte_carlo(draws: Draws, runner: Runner) -> Outcome:
             )
             for index, load in enumerate(scenario.loads)
         ],
-        monthly_dscr=_by_month(figures["dscr"][1:]),
-        cumulative_equity_usd=[month for month in _by_month(figures["equity_usd"].cumsum(axis=0)) if month],
+        monthly_dscr=estimates_by_period(figures["dscr"][1:]),
+        cumulative_equity_usd=[
+            month for month in estimates_by_period(figures["equity_usd"].cumsum(axis=0)) if month
+        ],
         npv_percentiles_usd=np.percentile(npv_usd, np.arange(1, 100)).tolist(),
         null_reasons=reasons,
         warnings=warnings,
     )
-
-
-def estimate_of_known(samples: Floats) -> Estimate | None:
-    known = samples[~np.isnan(samples)]
-    return Estimate.from_samples(known) if known.size else None
-
-
-def _by_month(samples: Floats) -> list[Estimate | None]:
-    p05, p50, p95 = np.quantile(samples, [0.05, 0.5, 0.95], axis=1)
-    return [
-        estimate_of_known(samples[month])
-        if np.isnan(mean)
-        else Estimate(mean=mean, p05=p05[month], p50=p50[month], p95=p95[month])
-        for month, mean in enumerate(samples.mean(axis=1))
-    ]
 
 
 def _read(accounts: Accounts) -> dict[str, Floats]:
@@ -141,7 +161,9 @@ def _read(accounts: Accounts) -> dict[str, Floats]:
         "min_dscr": accounts.min_dscr,
         "lcoe": accounts.lcoe_usd_per_kwh,
         "bills_usd": accounts.bills_usd.sum(axis=0),
-        "diesel_share": operation.diesel_share,
+        "enlarging_usd": accounts.enlarging_usd[-1],
+        "monthly_kwh": monthly_kwh(operation, accounts.scenario.years),
+        **{f"yearly.{name}": line for name, line in _yearly_lines(accounts).items()},
         "unmet_share": operation.unmet_share,
         "fuel_litres": operation.fuel_litres.sum(axis=0),
         "served_kwh": operation.served_kwh.sum(axis=0),
@@ -151,12 +173,30 @@ def _read(accounts: Accounts) -> dict[str, Floats]:
     }
 
 
+def _yearly_lines(accounts: Accounts) -> dict[str, Floats]:
+    start = np.zeros((1, len(accounts.draws)))
+    capital_subsidy_usd = bought_by_year(accounts.capital_usd - accounts.own_capital_usd)
+    return {
+        "customers": by_year(np.vstack([start, accounts.customers / 12])),
+        "sold_kwh": by_year(np.vstack([start, accounts.operation.served_kwh.sum(axis=1)])),
+        "revenue_usd": by_year(accounts.bills_usd + accounts.subsidies_usd),
+        "running_usd": by_year(accounts.running_usd),
+        "tax_usd": by_year(accounts.tax_usd),
+        "capital_usd": bought_by_year(accounts.capital_usd) - capital_subsidy_usd,
+        "borrowed_usd": bought_by_year(accounts.borrowed_usd),
+        "debt_service_usd": by_year(accounts.debt.service_usd),
+        "residual_usd": accounts.residual_usd,
+        "owed_usd": accounts.debt.owed_usd[::12],
+    }
+
+
 def mean_cash_flow(draws: Draws, runner: Runner) -> dict[str, Floats]:
     """Each line of the monthly accounts, averaged over samples, in the money of the cost of equity."""
 
     def read(accounts: Accounts) -> dict[str, Floats]:
         debt, repaid_usd = accounts.debt, np.zeros_like(accounts.equity_usd)
-        repaid_usd[-1] = debt.owed_usd[-1]
+        residual_usd = repaid_usd.copy()
+        repaid_usd[-1], residual_usd[-1] = debt.owed_usd[-1], accounts.residual_usd[-1]
         lines = {
             "bills_usd": accounts.bills_usd,
             "operating_subsidies_usd": accounts.subsidies_usd,
@@ -166,6 +206,7 @@ def mean_cash_flow(draws: Draws, runner: Runner) -> dict[str, Floats]:
             "tax_usd": -accounts.tax_usd,
             "capital_usd": -accounts.capital_usd,
             "capital_subsidy_usd": accounts.capital_usd - accounts.own_capital_usd,
+            "residual_usd": residual_usd,
             "borrowed_usd": accounts.borrowed_usd,
             "interest_usd": -debt.interest_usd,
             "principal_usd": debt.interest_usd - debt.service_usd - repaid_usd,

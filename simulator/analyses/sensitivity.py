@@ -6,10 +6,10 @@ import numpy as np
 
 from data_contracts.distributions import Distribution
 from data_contracts.results import Estimate, Floats, Result
-from simulator.analyses.monte_carlo import estimate_of_known
 from simulator.case import Case, Designs
 from simulator.draws import EXCHANGE_RATE, FUEL_PRICE, INFLATION, Draws
 from simulator.finance.accounts import Accounts
+from simulator.finance.statement import estimate_of_known
 from simulator.runner import Runner
 
 LOW, HIGH = 0.05, 0.95

@@ -1,34 +1,37 @@
 """A community's accounts by year: small enough to keep for thousands, and enough to try other incomes on."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from data_contracts.results import Floats
 from simulator.finance.accounts import Accounts
-from simulator.series import after_carried_losses
+from simulator.finance.assets import PLANT_PARTS
+from simulator.series import bought_by_year, by_year
 
-Floats32 = NDArray[np.float32]
+Floats32 = NDArray[Any]
+"""Stored in 32 bits, to halve a study's size."""
 
 
 @dataclass(frozen=True)
 class Ledger:
     """Arrays are (samples, years + 1), in real USD. Column 0 is the start, and the rest are whole years.
 
-    A replacement belongs to the year in which it starts work.
+    A purchase belongs to the year in which it starts work.
     """
 
     capital_usd: Floats32
     running_usd: Floats32
     bills_usd: Floats32
-    """Infinite where there is no tariff."""
+    """As collected. In a ledger of release 0.1, infinite where there was no tariff."""
     financing_usd: Floats32
-    """Loans received less debt service."""
+    """With the next, for loans that do not depend on earnings: what is received, less debt service."""
     owed_usd: Floats32
     """Debt at the year's end, without what is borrowed for the next."""
     deductions_usd: Floats32
-    """Interest and depreciation."""
+    """Depreciation, and those loans' interest."""
     dollar_strength: Floats32
     """The real exchange rate over today's, which shrinks what local incomes are worth."""
     local_units: Floats32
@@ -40,67 +43,98 @@ class Ledger:
     cost_of_equity: float
 
 
-def yearly_books(accounts: Accounts) -> dict[str, Floats]:
-    """A ledger's arrays for one batch, with the samples last."""
+@dataclass(frozen=True)
+class Detail:
+    """What lets a ledger be worked out again for other sales. Release 0.1 kept none. Shaped as a `Ledger`."""
 
-    def total(monthly: Floats) -> Floats:
-        return np.vstack([monthly[:1], monthly[1:].reshape(-1, 12, monthly.shape[1]).sum(axis=1)])
+    plant_capital_usd: Floats32
+    plant_running_usd: Floats32
+    """With the last: the part of the cost that depends on energy."""
+    site_usd: Floats32
+    """The part that depends on neither energy nor customers."""
+    annualised_usd: Floats32
+    enlarging_usd: Floats32
+    """So far."""
+    residual_usd: Floats32
+    """If the project ended then."""
+    borrowed_usd: Floats32
+    loan_units: Floats32
+    sold_kwh: Floats32
+    served_share: Floats32
+    connected: Floats32
+    use: Floats32
+    """Of a connected customer at the forecast's tariff, over the forecast."""
+    charges_kept: Floats32
+    level: Floats32
+    """From here on, (samples,)."""
+    elasticity: Floats32
+    collection_rate: Floats32
+    debt_share: Floats32
+    """The most that a loan sized by cover may be; 0 where loans are in the ledger."""
+    interest_rate: Floats32
+    target_dscr: float
+    loan_years: int
+    grace_months: int
+    least_plant_kwh_per_day: float
+    """About what the smallest plant serves. Selling less saves nothing."""
+    enlarges: bool
+
+
+def yearly_books(accounts: Accounts) -> dict[str, Floats]:
+    """The arrays of a `Ledger` and its `Detail` for one batch, with the samples last."""
+    draws, markets, terms = accounts.draws, accounts.markets, accounts.scenario.finance
+    none = np.zeros((accounts.scenario.years + 1, len(draws)))
+
+    def from_month_1(monthly: Floats) -> Floats:
+        return np.vstack([none[:1], monthly.reshape(-1, 12, len(draws)).sum(axis=1)])
 
     def mean(monthly: Floats) -> Floats:
-        return np.vstack([monthly[:1], total(monthly)[1:] / 12])
+        return np.vstack([monthly[:1], by_year(monthly)[1:] / 12])
 
-    def bought(monthly: Floats) -> Floats:
-        return total(np.vstack([monthly[:1], np.zeros_like(monthly[:1]), monthly[1:-1]]))
+    def bought(*parts: str) -> Floats:
+        return bought_by_year(np.asarray(sum(a.purchases_usd for a in accounts.assets if a.part in parts)))
 
+    debt = dict.fromkeys(("borrowed_usd", "financing_usd", "owed_usd", "interest_usd"), none)
+    if terms.debt_sizing == "share":
+        debt["borrowed_usd"] = bought_by_year(accounts.borrowed_usd)
+        debt["financing_usd"] = debt["borrowed_usd"] - by_year(accounts.debt.service_usd)
+        debt["owed_usd"] = (accounts.debt.owed_usd - accounts.borrowed_usd)[::12]
+        debt["interest_usd"] = by_year(accounts.debt.interest_usd)
+    demand, operation = accounts.demand, accounts.operation
+    connected = from_month_1(demand.connected)
+    sold_kwh, wanted_kwh = (
+        from_month_1(kwh.sum(axis=1)) for kwh in (operation.served_kwh, operation.demand_kwh)
+    )
     return {
-        "capital_usd": bought(accounts.capital_usd),
-        "running_usd": total(accounts.running_usd),
-        "bills_usd": total(accounts.bills_usd),
-        "financing_usd": bought(accounts.borrowed_usd) - total(accounts.debt.service_usd),
-        "owed_usd": (accounts.debt.owed_usd - accounts.borrowed_usd)[::12],
-        "deductions_usd": total(accounts.debt.interest_usd + accounts.depreciation_usd),
-        "dollar_strength": mean(accounts.markets.dollar_strength),
-        "local_units": mean(accounts.markets.units("local", "nominal")),
+        "deductions_usd": debt.pop("interest_usd") + by_year(accounts.depreciation_usd),
+        **debt,
+        "capital_usd": bought_by_year(accounts.capital_usd),
+        "running_usd": by_year(accounts.running_usd),
+        "bills_usd": by_year(accounts.bills_usd),
+        "dollar_strength": mean(markets.dollar_strength),
+        "local_units": mean(markets.units("local", "nominal")),
         "equity_units": mean(accounts.equity_units),
-        "tax_rate": accounts.draws["finance.tax_rate"],
+        "tax_rate": draws["finance.tax_rate"],
+        "plant_capital_usd": bought(*PLANT_PARTS),
+        "plant_running_usd": by_year(accounts.fuel_usd + accounts.plant_upkeep_usd),
+        "site_usd": bought("site") + by_year(accounts.site_running_usd),
+        "annualised_usd": np.vstack([none[:1], accounts.annualised_usd]),
+        "enlarging_usd": accounts.enlarging_usd,
+        "residual_usd": accounts.residual_usd,
+        "loan_units": mean(markets.units(terms.loan_currency, terms.interest_basis)),
+        "sold_kwh": sold_kwh,
+        "served_share": np.divide(sold_kwh, wanted_kwh, out=none + 1, where=wanted_kwh > 0),
+        "connected": connected / 12,
+        "use": from_month_1(demand.use * demand.connected) / np.maximum(connected, 1e-12),
+        "charges_kept": mean(markets.charges_kept),
+        "level": draws["demand.level"],
+        "elasticity": draws["demand.price_elasticity"],
+        "collection_rate": draws["loads[1].collection_rate"],
+        "debt_share": draws["finance.debt_share"] * (terms.debt_sizing == "cover"),
+        "interest_rate": draws["finance.interest_rate"],
     }
 
 
 def yearly_cost_usd(ledger: Ledger) -> Floats:
-    """Initial capital, then each year's running costs and replacements, with no finance or tax."""
+    """Initial capital, then each year's running costs and purchases, with no finance or tax."""
     return ledger.capital_usd.astype(np.float64) + ledger.running_usd
-
-
-def equity_cash_flow_usd(ledger: Ledger, affordable_usd_per_year: Floats, years: int) -> Floats:
-    """(samples, years + 1), before any grant. Revenue is the lesser of the bills and what is affordable."""
-    flows = _flows_before_repayment(ledger, affordable_usd_per_year, years)
-    flows[:, -1] -= ledger.owed_usd[:, years]
-    return flows
-
-
-def break_even_grant_usd(ledger: Ledger, affordable_usd_per_year: Floats, years: int) -> Floats:
-    """The untaxed sum, paid to equity at the start, that brings its NPV over `years` up to zero."""
-    flows = _flows_before_repayment(ledger, affordable_usd_per_year, years)
-    units = ledger.equity_units[:, : years + 1]
-    # A year's flow is spread over its months.
-    monthly = (1 + ledger.cost_of_equity) ** (-np.arange(1, 12 * years + 1) / 12)
-    factors = np.concatenate([[1.0], monthly.reshape(years, 12).mean(axis=1)])
-    npv_usd = (flows * units * factors).sum(axis=1) - ledger.owed_usd[:, years] * units[:, -1] * monthly[-1]
-    return np.asarray(np.maximum(-npv_usd, 0))
-
-
-def _flows_before_repayment(ledger: Ledger, affordable_usd_per_year: Floats, years: int) -> Floats:
-    if not 1 <= years < ledger.capital_usd.shape[1]:
-        raise ValueError(f"The ledger covers 1 to {ledger.capital_usd.shape[1] - 1} years, not {years}.")
-    kept = np.s_[:, : years + 1]
-    affordable_usd = (
-        np.asarray(affordable_usd_per_year, np.float64).reshape(-1, 1) / ledger.dollar_strength[kept]
-    )
-    profit_usd = np.minimum(ledger.bills_usd[kept], affordable_usd) - ledger.running_usd[kept]
-    profit_usd[:, 0] = 0
-    units = ledger.local_units[kept]
-    taxable = after_carried_losses(
-        np.ascontiguousarray(((profit_usd - ledger.deductions_usd[kept]) * units).T)
-    ).T
-    tax_usd = ledger.tax_rate[:, None] * taxable / units
-    return np.asarray(profit_usd - tax_usd - ledger.capital_usd[kept] + ledger.financing_usd[kept])

@@ -1,13 +1,14 @@
 """Sizing a community's system, and running STEMM on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
-from data_contracts.distributions import median_of
+from data_contracts.distributions import Distribution, median_of
 from data_contracts.results import Floats
 from data_contracts.scenario import Design, Scenario, SystemSettings
-from data_contracts.scenario.loads import Demand, Load
+from data_contracts.scenario.loads import Demand, DemandPattern, Load
 from data_contracts.scenario.sizing import Sizing
 from data_contracts.supply import SupplySettings
 from data_contracts.weather import Weather
@@ -15,116 +16,176 @@ from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import Search
 from simulator.analyses.sizing import DesignObjective
 from simulator.case import Case, Designs
-from simulator.community.ledger import Ledger, yearly_books
+from simulator.community.books import Books
+from simulator.community.buyers import HOUSEHOLDS, Buyers
+from simulator.community.ledger import Detail, Ledger, yearly_books
+from simulator.demand import connected_share, growth_by_age
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
+from simulator.finance.statement import monthly_kwh
 from simulator.runner import Runner
+from simulator.viability.mix import whole_customers
 
 # A design is sized on one typical year: this far into the project, with a half-worn battery.
 SIZING_AGE_YEARS = 6
-NOTABLE_UNMET_SHARE = 0.1
+MONTH_PARTS = 4
+"""A ranking dispatches a quarter of each month's days, and another quarter in each following year."""
+_SERVED_SHARE_OF_SUNSHINE = 0.5  # Of a kWp's rated output, after losses, storage and what is spilled.
 
 
 @dataclass(frozen=True)
-class Supply:
-    design: Design
-    capex_usd: float
-    """At median prices. Column 0 of `yearly_cost_usd` has each sample's."""
-    unmet_share: Floats
-    diesel_share: Floats
-    ledger: Ledger
-    warnings: tuple[str, ...]
+class CommunityDemand:
+    """What a system is to be built for."""
+
+    buyers: Buyers
+    load_kw: Floats
+    """Each billing class's forecast, as (classes, 8760)."""
+    levels: Floats
+    """Each sample's demand over the forecast."""
+    log_sd: float
+    """Of those levels."""
+    months_connected: float
+    line_km: float | None
+
+    def bought(self, settings: SupplySettings, growth: float = 1.0, *, within_budgets: bool = True) -> Floats:
+        """What each class buys over its forecast, as a mean of the samples."""
+        buyers = self.buyers if within_budgets else replace(self.buyers, budget_share=np.inf)
+        elasticity = median_of(settings.demand.price_elasticity)
+        return np.asarray(buyers.bought(growth * self.levels, elasticity).mean(axis=1))
 
 
-def supply_community(
-    load_kw: Floats,
-    customers: int,
-    demand_scale: Floats,
-    weather: Weather,
-    settings: SupplySettings,
-    *,
-    years: int,
-    seed: int,
-    key: str,
-) -> Supply:
-    """Size a system for `load_kw`, then run a sample on the load times each of `demand_scale`.
-
-    Communities with one `seed` face the same prices and markets; `key` sets apart their other risks.
-    """
-    case = community_case(load_kw, customers, weather, settings, years)
-    objective = sizing_objective(case, seed)
-    tried = Search(DesignSpace(objective.futures.case), objective).run()
-    best = tried.best
-    design = tried.designs.design(best)
-
-    scale = np.asarray(demand_scale, dtype=np.float64)
-    draws = Draws(case, np.arange(len(scale)), seed, key, values={"demand.level": scale})
-    figures = Runner().figures("Simulating", Designs.of([design]), draws, _read)
-    unmet_share, diesel_share = figures.pop("unmet_share"), figures.pop("diesel_share")
-    if settings.tariff_usd_per_kwh is None:
-        figures["bills_usd"][1:] = np.inf
-    books = {name: np.ascontiguousarray(values.T, np.float32) for name, values in figures.items()}
-
-    warnings = []
-    if tried.figures["excess"][best] > 0:
-        warnings.append("No design meets the limits in [sizing]; this one comes nearest.")
-    if (high := np.quantile(unmet_share, 0.95)) > max(
-        NOTABLE_UNMET_SHARE, 2 * settings.sizing.max_unmet_share
-    ):
-        warnings.append(
-            f"The design fits the mean forecast. In one future in 20, {high:.0%} or more of demand "
-            "goes unmet; the costs do not include enlarging the system."
-        )
-    ledger = Ledger(**books, cost_of_equity=settings.finance.cost_of_equity)
-    capex_usd = float(tried.figures["capex_usd"][best])
-    return Supply(design, capex_usd, unmet_share, diesel_share, ledger, tuple(warnings))
-
-
-def community_case(
-    load_kw: Floats, customers: int, weather: Weather, settings: SupplySettings, years: int
-) -> Case:
-    load = Load(
-        file="generated",
-        customers=max(customers, 1),
-        tariff_per_kwh=(settings.tariff_usd_per_kwh or 0) * settings.economy.units_per_usd,
-        technical_losses=settings.network_losses,
-        non_technical_losses=0,
+def community_case(demand: CommunityDemand, weather: Weather, settings: SupplySettings, years: int) -> Case:
+    """The community as a scenario with no design yet. Businesses come first, so homes are shed first."""
+    buyers, per_usd = demand.buyers, settings.economy.units_per_usd
+    classes = np.flatnonzero(buyers.customers)[::-1]
+    customers = np.maximum(whole_customers(buyers.customers), 1)
+    customers[customers.argmax()] -= min(
+        customers[classes].sum() - round(buyers.customers.sum()), customers.max() - 1
     )
+    loads = tuple(
+        Load(
+            name="Households"
+            if index == HOUSEHOLDS
+            else f"Others at {buyers.tariff_usd_per_kwh[index]:g} USD",
+            file="generated",
+            customers=customers[index],
+            tariff_per_kwh=buyers.tariff_usd_per_kwh[index] * per_usd,
+            profile_tariff_per_kwh=buyers.forecast_tariff_usd_per_kwh[index] * per_usd or None,
+            budgets_per_kwh=tuple(buyers.budgets_usd_per_kwh * per_usd)
+            if index == HOUSEHOLDS and buyers.is_limited
+            else (),
+            collection_rate=settings.billing.collection_rate,
+            service_charge_per_month=buyers.charges_usd[index] * per_usd,
+            connection_fee=buyers.connection_fee_usd * per_usd,
+            technical_losses=settings.network_losses,
+            non_technical_losses=0,
+        )
+        for index in classes
+    )
+    level = Distribution(
+        distribution="lognormal", median=np.exp(-(demand.log_sd**2) / 2), log_sd=demand.log_sd
+    )
+    pattern = {
+        name: getattr(settings.demand, name) for name in (*DemandPattern.model_fields, "price_elasticity")
+    }
+    tables = {name: getattr(settings, name) for name in SystemSettings.model_fields}
+    if demand.line_km is not None:
+        tables["network"] = settings.network.model_copy(update={"line_km": demand.line_km})
     # The parts are valid already, and a project needs no exchange rate: its money is all in USD.
     scenario = Scenario.model_construct(
-        **{name: getattr(settings, name) for name in SystemSettings.model_fields},
+        **tables,
         years=years,
-        loads=(load,),
-        demand=Demand(**dict(settings.demand), level=1),
+        loads=loads,
+        demand=Demand(**pattern, level=level, months_connected=demand.months_connected),
         sizing=Sizing(**dict(settings.sizing)),
     )
-    return Case(scenario, weather, {0: np.asarray(load_kw, dtype=np.float64)})
+    case = Case(scenario, weather, dict(enumerate(demand.load_kw[classes])), MONTH_PARTS)
+    if settings.enlarging.built_for_kwh_per_day is not None:
+        return case
+    built_for = max(24 * float(design_load_kw(demand, case, settings).mean()), 1e-6)
+    return _changed(case, enlarging={"built_for_kwh_per_day": built_for})
 
 
-def sizing_objective(case: Case, seed: int) -> DesignObjective:
+def design_load_kw(demand: CommunityDemand, case: Case, settings: SupplySettings) -> Floats:
+    """The mean of what is bought, at median growth, once the village has settled."""
+    at_medians, months = Draws(case, np.zeros(1, np.int64), deterministic=True), 12 * SIZING_AGE_YEARS + 1
+    growth, connected = (max(path(at_medians, months)[-1, 0], 1) for path in (growth_by_age, connected_share))
+    return np.asarray(connected * demand.bought(settings, growth) @ demand.load_kw)
+
+
+def size_system(case: Case, load_kw: Floats, seed: int) -> tuple[Design, bool]:
+    """The design of least yearly cost for `load_kw`, and whether it meets the limits."""
+    objective = sizing_objective(case, load_kw, seed)
+    tried = Search(DesignSpace(objective.futures.case), objective).run()
+    return tried.designs.design(tried.best), bool(tried.figures["excess"][tried.best] <= 0)
+
+
+def sizing_objective(case: Case, load_kw: Floats, seed: int) -> DesignObjective:
     """One typical year at median inputs, so that the design does not depend on the horizon."""
     scenario = case.scenario
     pv_kept = (1 - median_of(scenario.pv.degradation_per_year)) ** SIZING_AGE_YEARS
-    growth = max(1 + median_of(scenario.demand.growth_per_year), 1) ** SIZING_AGE_YEARS
     fuel_growth = (1 + median_of(scenario.fuel.drift_per_year) / 12) ** (12 * SIZING_AGE_YEARS)
-    battery = scenario.battery
-    changes = {
-        "pv": {"losses": 1 - (1 - median_of(scenario.pv.losses)) * pv_kept},
-        "demand": {"level": growth},
-        "fuel": {"usd_per_litre": median_of(scenario.fuel.usd_per_litre) * fuel_growth},
+    everyone = {"customers": scenario.customers, "budgets_per_kwh": ()}
+    settled = {
+        "connected_at_start": 1,
+        "new_customers_per_year": 0,
+        "growth": "compound",
+        "growth_per_year": 0,
+    }
+    typical = _changed(
+        Case(
+            scenario.model_copy(
+                update={"years": 1, "loads": (scenario.loads[0].model_copy(update=everyone),)}
+            ),
+            case.weather,
+            {0: load_kw},
+        ),
+        pv={"losses": 1 - (1 - median_of(scenario.pv.losses)) * pv_kept},
+        demand=settled | {"level": 1, "price_elasticity": 0},
+        fuel={"usd_per_litre": median_of(scenario.fuel.usd_per_litre) * fuel_growth},
         # A full battery would be free energy for a single year.
-        "battery": {"initial_wear": 0.5, "initial_charge": (1 + battery.min_charge) / 2},
-    }
-    aged = {name: getattr(scenario, name).model_copy(update=update) for name, update in changes.items()}
-    typical = Case(scenario.model_copy(update=aged | {"years": 1}), case.weather, case.file_loads_kw)
-    return DesignObjective(
-        Draws(typical, np.zeros(1, np.int64), seed, deterministic=True), Runner(), with_npv=False
+        battery={"initial_wear": 0.5, "initial_charge": (1 + scenario.battery.min_charge) / 2},
+        enlarging={"enabled": False},
     )
+    futures = Draws(typical, np.zeros(1, np.int64), seed, deterministic=True)
+    return DesignObjective(futures, Runner(), with_npv=False)
 
 
-def _read(accounts: Accounts) -> dict[str, Floats]:
-    operation = accounts.operation
-    return yearly_books(accounts) | {
-        "unmet_share": operation.unmet_share,
-        "diesel_share": operation.diesel_share,
+def keep_books(
+    case: Case, design: Design, demand: CommunityDemand, *, seed: int, key: str, lifetime_years: int
+) -> tuple[Books, Floats]:
+    """Run a sample for each of the demand's levels. Also gives `monthly_kwh` over the lifetime.
+
+    Communities with one `seed` face the same prices and markets; `key` sets apart their other risks.
+    """
+    scenario, count = case.scenario, len(demand.levels)
+    draws = Draws(case, np.arange(count), seed, key, values={"demand.level": demand.levels}, strata=count)
+    # One village has one operator, so its classes are collected from alike.
+    collected = {
+        f"loads[{n + 1}].collection_rate": draws["loads[1].collection_rate"]
+        for n in range(len(scenario.loads))
     }
+
+    def read(accounts: Accounts) -> dict[str, Floats]:
+        return yearly_books(accounts) | {"monthly_kwh": monthly_kwh(accounts.operation, lifetime_years)}
+
+    figures = Runner().figures(
+        "Simulating", Designs.of([design]), replace(draws, values={**draws.values, **collected}), read
+    )
+    energy_kwh = figures.pop("monthly_kwh")
+    sun_hours = 24 * float(case.weather.plane_kw_per_m2.mean())
+    values: dict[str, Any] = {
+        **dict(scenario.finance),
+        **{name: np.ascontiguousarray(array.T, np.float32) for name, array in figures.items()},
+        "least_plant_kwh_per_day": _SERVED_SHARE_OF_SUNSHINE * sun_hours * scenario.sizing.smallest_pv_kwp,
+        "enlarges": scenario.enlarging.enabled,
+    }
+    ledger = Ledger(**{item.name: values[item.name] for item in fields(Ledger)})
+    detail = Detail(**{item.name: values[item.name] for item in fields(Detail)})
+    return Books(ledger, detail, demand.buyers), energy_kwh
+
+
+def _changed(case: Case, **tables: dict[str, Any]) -> Case:
+    scenario = case.scenario
+    changed = {name: getattr(scenario, name).model_copy(update=update) for name, update in tables.items()}
+    return replace(case, scenario=scenario.model_copy(update=changed))

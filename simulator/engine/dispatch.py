@@ -11,6 +11,7 @@ from typing import Any
 
 from data_contracts.compiled import kernel, step
 from data_contracts.year import DAYS_IN_MONTH
+from simulator.engine.enlarging import review_plant
 from simulator.engine.equipment import (
     MAX_IRRADIANCE_KW_PER_M2,
     ambient_c,
@@ -118,6 +119,7 @@ def run_hour(
         noise = 1 + system.sun_sd * normal(system.noise_key, hour, SUN)
         irradiance = clip(weather.plane_kw_per_m2 * system.sun_scale * noise, 0, MAX_IRRADIANCE_KW_PER_M2)
         pv_dc_kw = totals.pv_net_kwp * pv_output(rules.pv, irradiance, temperature_c)
+        totals.pv_made_kwh += pv_dc_kw
     pv_ac_kw = lesser(pv_dc_kw * system.inverter_efficiency, system.inverter_kw)
 
     # What the battery can give and take.
@@ -184,27 +186,55 @@ def run_hour(
         trace.state_of_charge = first_lane(where(system.battery_kwh > 0, state.charge / capacity, 0))
 
 
+@step
+def weigh_month(block: Block, month: int, weight: float) -> None:
+    """Make the days that were run stand for the whole month."""
+    totals = fields(block.months[month])
+    totals.pv_made_kwh *= weight
+    totals.pv_used_kwh *= weight
+    totals.diesel_kwh *= weight
+    totals.wear *= weight
+    for index in range(len(block.loads)):
+        load = fields(block.load_months[month, index])
+        load.demand_kwh *= weight
+        load.unmet_kwh *= weight
+        load.priced_kwh *= weight
+    for index in range(len(block.generators)):
+        fields(block.generator_months[month, index]).hours *= weight
+
+
 def _compile(sources_digest: str) -> Callable[[Block, Rules, Records, Any, Any], None]:
     # numba's cache is keyed on this file and on closures, so the digest makes it notice the others.
     @kernel(_nrt=False)
     def run_block(block: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
         """Fill the block's totals. `profiles_kw` is (hours, loads), `prices` (24, loads). Series repeat."""
         assert sources_digest
-        system, state = fields(block.system[0]), fields(block.state[0])
+        system, state, plant = fields(block.system[0]), fields(block.state[0]), fields(block.plant[0])
         min_sd_c = rules.min_temperature_sd_c * system.temperature_error
         max_sd_c = rules.max_temperature_sd_c * system.temperature_error
-        midnight = 0
+        parts, days_before = rules.month_parts, 0
         for month in range(len(block.months)):
-            for _ in range(DAYS_IN_MONTH[month % 12]):
+            totals, days = fields(block.months[month]), DAYS_IN_MONTH[month % 12]
+            totals.solar_scale, totals.fleet_scale = plant.solar_scale, plant.fleet_scale
+            totals.pv_net_kwp *= plant.solar_scale
+            # Each year takes the next part of a month, so that every day has its turn.
+            part = (month // 12 + month % 12) % parts
+            first, last = part * days // parts, (part + 1) * days // parts
+            for day in range(days_before + first, days_before + last):
+                midnight = 24 * day
                 state.min_error_c = min_sd_c * normal(system.noise_key, midnight, MIN_TEMPERATURE)
                 state.max_error_c = max_sd_c * normal(system.noise_key, midnight, MAX_TEMPERATURE)
                 weather_day, load_day = midnight % len(weather), midnight % len(profiles_kw)
                 for hour in range(24):
                     now, profiles_now = weather[weather_day + hour], profiles_kw[load_day + hour]
                     run_hour(block, rules, now, profiles_now, prices[hour], month, midnight + hour)
-                midnight += 24
-            wear = state.wear + fields(block.months[month]).wear
+            days_before += days
+            if parts > 1:
+                weigh_month(block, month, days / (last - first))
+            wear = state.wear + totals.wear
             state.wear = wear - floor(wear)  # A worn-out battery is replaced at the end of the month.
+            if rules.enlarging.enabled:
+                review_plant(block, rules.enlarging, month, days)
 
     return run_block
 

@@ -27,12 +27,28 @@ SYSTEM = lane_record(
     keys=("noise_key",),
 )
 STATE = lane_record("charge", "available", "wear", "resting", "min_error_c", "max_error_c")
+# Sizes are multiples of the first design's. The sums are of what the operator has seen since the last change.
+PLANT = lane_record(
+    "solar_scale",
+    "fleet_scale",
+    "solar_order",
+    "fleet_order",
+    "months_to_wait",
+    "built_for_kwh_per_day",
+    "days",
+    "demand_kwh",
+    "unmet_kwh",
+    "diesel_kwh",
+    "generated_kwh",
+)
 GENERATOR = lane_record("rating_kw", "next_rating_kw")
 LOAD = lane_record("supplied_per_billed", "customers", "demand_kw")
 LOAD_HOUR = lane_record("shape_factor")
 
 # What the kernel adds up. The first field of the first two is an input.
-MONTH = lane_record("pv_net_kwp", "pv_used_kwh", "diesel_kwh", "wear")
+MONTH = lane_record(
+    "pv_net_kwp", "pv_made_kwh", "pv_used_kwh", "diesel_kwh", "wear", "solar_scale", "fleet_scale"
+)
 LOAD_MONTH = lane_record("level", "demand_kwh", "unmet_kwh", "priced_kwh")
 GENERATOR_MONTH = lane_record("hours")
 
@@ -87,11 +103,22 @@ class BatteryCurves(NamedTuple):
     current_by_power_in: Polynomial
 
 
+class EnlargingRules(NamedTuple):
+    enabled: bool
+    max_unmet_share: float
+    max_diesel_share: float
+    headroom: float
+    delay_months: int
+
+
 class Rules(NamedTuple):
     """What all lanes share."""
 
     pv: PvCurve
     battery: BatteryCurves
+    enlarging: EnlargingRules
+    month_parts: int
+    """Each month is cut into this many runs of days, and one of them stands for it."""
     shed_by_customer: bool
     generator_min_load: float
     load_sd: float
@@ -104,6 +131,7 @@ class Block(NamedTuple):
 
     system: Records
     state: Records
+    plant: Records
     generators: Records
     loads: Records
     load_hours: Records

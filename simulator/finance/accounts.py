@@ -3,7 +3,7 @@
 Each line is worked out when first needed, so a search for least cost never pays for debt or tax.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -12,12 +12,13 @@ import numpy as np
 from data_contracts.results import Floats
 from data_contracts.scenario import Scenario
 from simulator.case import Designs
+from simulator.demand import DemandPath, draw_demand_path
 from simulator.draws import Draws
-from simulator.finance.assets import Asset, list_assets, straight_line
-from simulator.finance.debt import Debt, service_debt
+from simulator.finance.assets import PLANT_PARTS, Asset, list_assets, straight_line
+from simulator.finance.debt import Debt, service_debt, shape_debt
 from simulator.finance.markets import Markets, delivered_usd_per_litre, draw_markets, real_tariffs
 from simulator.operation import Operation, operate
-from simulator.series import after_carried_losses, autoregress, highest_return
+from simulator.series import after_carried_losses, autoregress, by_year, highest_return
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Accounts:
     draws: Draws
     markets: Markets
     tariffs: Floats
+    demand: DemandPath
     operation: Operation
 
     @classmethod
@@ -33,7 +35,8 @@ class Accounts:
         """Run STEMM on one design and one future in each row."""
         markets = draw_markets(draws)
         tariffs = real_tariffs(draws, markets)
-        return cls(designs, draws, markets, tariffs, operate(designs, draws, tariffs, trace=trace))
+        demand = draw_demand_path(draws, tariffs)
+        return cls(designs, draws, markets, tariffs, demand, operate(designs, draws, demand, trace=trace))
 
     @property
     def scenario(self) -> Scenario:
@@ -47,23 +50,32 @@ class Accounts:
     def _from_local(self, amounts: Floats) -> Floats:
         return self._monthly(amounts / self.scenario.economy.units_per_usd / self.markets.dollar_strength[1:])
 
+    @property
+    def customers(self) -> Floats:
+        """Connected, as (months, rows)."""
+        return self.scenario.customers * self.demand.connected
+
     # Revenue
 
     @cached_property
     def bills_usd(self) -> Floats:
-        """Energy, service charges and connection fees."""
-        customers = np.array([[load.customers] for load in self.scenario.loads])
-        bills = (self.tariffs * self.operation.priced_kwh).sum(axis=1)
-        bills += (customers * self.draws.of_loads("service_charge_per_month")).sum(axis=0)
-        bills[0] += (customers * self.draws.of_loads("connection_fee")).sum(axis=0)
-        return self._from_local(bills)
+        """What is collected for energy, service charges and connection fees."""
+        draws, connected = self.draws, self.demand.connected
+        paid = draws.of_loads("collection_rate")
+        payers = paid * np.array([[load.customers] for load in self.scenario.loads])
+        charges = connected * (payers * draws.of_loads("service_charge_per_month")).sum(axis=0)
+        charges += np.diff(connected, axis=0, prepend=0) * (payers * draws.of_loads("connection_fee")).sum(
+            axis=0
+        )
+        energy = (paid * self.tariffs * self.operation.priced_kwh).sum(axis=1)
+        return self._from_local(energy + charges * self.markets.charges_kept[1:])
 
     @cached_property
     def subsidies_usd(self) -> Floats:
         """The four subsidies that count as revenue."""
         draws = self.draws
         local = draws["subsidies.per_kwh"] * self.operation.served_kwh.sum(axis=1)
-        local += draws["subsidies.per_customer_month"] * self.scenario.customers
+        local += draws["subsidies.per_customer_month"] * self.customers
         subsidies = self._from_local(local) + draws["subsidies.fuel_share"] * self.fuel_usd
         subsidies[0] = draws["subsidies.cash_grant_usd"]
         return subsidies
@@ -76,20 +88,36 @@ class Accounts:
             self.operation.fuel_litres * delivered_usd_per_litre(self.draws, self.markets)[1:]
         )
 
+    def _running(self, monthly_usd: Floats) -> Floats:
+        return self._monthly(monthly_usd) / self.markets.units(
+            self.scenario.costs.running_costs_follow, "real"
+        )
+
+    @cached_property
+    def plant_upkeep_usd(self) -> Floats:
+        """Of array, battery and generators."""
+        draws, designs, operation = self.draws, self.designs, self.operation
+        hours = operation.generator_hours
+        kw_hours = operation.fleet_scale * (designs.generators_kw * hours).sum(axis=1)
+        solar_usd_per_year = (
+            draws["costs.pv_upkeep_usd_per_kwp_year"] * designs.pv_kwp
+            + draws["costs.battery_upkeep_usd_per_kwh_year"] * designs.battery_kwh
+        )
+        return self._running(
+            operation.solar_scale * (solar_usd_per_year / 12)
+            + draws["costs.generator_upkeep_usd_per_kw_hour"] * kw_hours
+            + draws["costs.generator_upkeep_usd_per_hour"] * hours.sum(axis=1)
+        )
+
+    @cached_property
+    def site_running_usd(self) -> Floats:
+        return self._running(self.draws["costs.fixed_usd_per_month"])
+
     @cached_property
     def upkeep_usd(self) -> Floats:
-        """Fixed costs, and the upkeep of array, battery and generators."""
-        draws, designs = self.draws, self.designs
-        per_hour = designs.generators_kw * draws["costs.generator_upkeep_usd_per_kw_hour"]
-        per_hour += draws["costs.generator_upkeep_usd_per_hour"]
-        steady = (
-            draws["costs.fixed_usd_per_month"]
-            + draws["costs.customer_usd_per_month"] * self.scenario.customers
-            + draws["costs.pv_upkeep_usd_per_kwp_year"] * designs.pv_kwp / 12
-            + draws["costs.battery_upkeep_usd_per_kwh_year"] * designs.battery_kwh / 12
-        )
-        upkeep = self._monthly(steady + (per_hour * self.operation.generator_hours).sum(axis=1))
-        return upkeep / self.markets.units(self.scenario.costs.running_costs_follow, "real")
+        """The plant's upkeep, and the costs of running the site and serving its customers."""
+        serving_usd = self.draws["costs.customer_usd_per_month"] * self.customers
+        return self.plant_upkeep_usd + self.site_running_usd + self._running(serving_usd)
 
     @cached_property
     def penalties_usd(self) -> Floats:
@@ -104,12 +132,24 @@ class Accounts:
 
     @cached_property
     def assets(self) -> list[Asset]:
-        return list_assets(self.designs, self.draws, self.operation)
+        return list_assets(self.designs, self.draws, self.operation, self.demand.connected)
 
     @property
     def capex_usd(self) -> Floats:
         """Initial capital before subsidy, as (rows,)."""
-        return np.asarray(np.sum([asset.cost_usd for asset in self.assets], axis=0))
+        return np.asarray(np.sum([asset.cost_usd for asset in self.assets if asset.owned_at_start], axis=0))
+
+    @property
+    def enlarging_usd(self) -> Floats:
+        """What additions to the plant have cost at the start and by each year's end: (years + 1, rows)."""
+        return np.asarray(sum(asset.added_usd for asset in self.assets if asset.part in PLANT_PARTS))
+
+    @cached_property
+    def residual_usd(self) -> Floats:
+        """What would be counted for the equipment at the start and at each year's end: (years + 1, rows)."""
+        if share := self.scenario.finance.residual_share:
+            return np.asarray(share * sum(asset.unused_usd for asset in self.assets))
+        return np.zeros((self.scenario.years + 1, len(self.draws)))
 
     @cached_property
     def _purchases_by_book_life(self) -> dict[int, Floats]:
@@ -136,19 +176,41 @@ class Accounts:
 
     @cached_property
     def borrowed_usd(self) -> Floats:
-        return self.own_capital_usd * self.draws["finance.debt_share"]
+        if self.scenario.finance.debt_sizing == "share":
+            return self.own_capital_usd * self.draws["finance.debt_share"]
+        borrowed = np.zeros_like(self.own_capital_usd)
+        borrowed[0] = self.debt.owed_usd[0]
+        return borrowed
 
     @cached_property
     def debt(self) -> Debt:
-        rate = self.draws["finance.interest_rate"]
-        return service_debt(self.borrowed_usd, rate, self.scenario.finance, self.markets)
+        rate, terms = self.draws["finance.interest_rate"], self.scenario.finance
+        if terms.debt_sizing == "share":
+            return service_debt(self.borrowed_usd, rate, terms, self.markets)
+        most_usd = self.own_capital_usd[0] * self.draws["finance.debt_share"]
+        cash = self._expected_cash() if most_usd.any() else np.zeros((self.scenario.years, len(rate)))
+        return shape_debt(most_usd, cash, rate, terms, self.markets)
+
+    def _expected_cash(self) -> Floats:
+        """What a lender foresees for each row's design and tariff: each year's cash at median inputs."""
+        draws, terms = self.draws, self.scenario.finance
+        expected, rows = self, np.arange(len(draws))
+        if draws.quantiles or not draws.deterministic:
+            chosen = np.vstack([*vars(self.designs).values(), *draws.values.values()])
+            _, first, rows = np.unique(chosen, axis=1, return_index=True, return_inverse=True)
+            at_medians = replace(draws.take(first), samples=0 * first, deterministic=True, quantiles={})
+            expected = self.simulate(self.designs.take(first), at_medians)
+        # The tax with no debt is the higher, so the cover is never less than asked.
+        cash_usd = expected._operating_profit_usd - expected._tax_usd(interest_usd=0.0)
+        cash = cash_usd * expected.markets.units(terms.loan_currency, terms.interest_basis)
+        return by_year(cash)[1:, rows.ravel()]
 
     # Tax
 
     @cached_property
     def depreciation_usd(self) -> Floats:
         units = self.markets.units(self.scenario.finance.depreciation.currency, "nominal")
-        booked = units * self._unsubsidised_share
+        booked = units * self._unsubsidised_share if self.scenario.subsidies.grants_taxed else units
         groups = self._purchases_by_book_life.items()
         return np.asarray(
             sum(straight_line(purchases * booked, years) for years, purchases in groups) / units
@@ -158,11 +220,15 @@ class Accounts:
     def _operating_profit_usd(self) -> Floats:
         return self.bills_usd + self.subsidies_usd - self.running_usd
 
+    def _tax_usd(self, interest_usd: Floats | float) -> Floats:
+        units = self.markets.units("local", "nominal")  # Inflation erodes a carried loss.
+        profit_usd = self._operating_profit_usd - self.depreciation_usd - interest_usd
+        profit_usd[0] *= self.scenario.subsidies.grants_taxed  # The cash grant is all that month 0 earns.
+        return self.draws["finance.tax_rate"] * after_carried_losses(profit_usd * units) / units
+
     @cached_property
     def tax_usd(self) -> Floats:
-        units = self.markets.units("local", "nominal")  # Inflation erodes a carried loss.
-        profit_usd = self._operating_profit_usd - self.depreciation_usd - self.debt.interest_usd
-        return self.draws["finance.tax_rate"] * after_carried_losses(profit_usd * units) / units
+        return self._tax_usd(self.debt.interest_usd)
 
     # What investors see. From here on, figures without a month are (rows,), and NaN where they do not exist.
 
@@ -171,7 +237,7 @@ class Accounts:
         """The cash flow to equity. Debt still owed at the end is repaid."""
         flows = self._operating_profit_usd - self.tax_usd - self.debt.service_usd
         flows += self.borrowed_usd - self.own_capital_usd
-        flows[-1] -= self.debt.owed_usd[-1]
+        flows[-1] += self.residual_usd[-1] - self.debt.owed_usd[-1]
         return flows
 
     @property
@@ -204,9 +270,10 @@ class Accounts:
 
     @cached_property
     def dscr(self) -> Floats:
-        """For each month; NaN in those with no payment due."""
-        due = self.debt.service_usd
-        cash = self._operating_profit_usd - self.tax_usd
+        """For each month; NaN in those with no payment due. A loan sized by cover is tested by the year."""
+        due, cash = self.debt.service_usd, self._operating_profit_usd - self.tax_usd
+        if self.scenario.finance.debt_sizing == "cover":
+            due, cash = (self._monthly(np.repeat(by_year(line)[1:], 12, axis=0)) for line in (due, cash))
         return np.divide(cash, due, out=np.full_like(due, np.nan), where=due > 1e-6)
 
     @property
@@ -214,10 +281,18 @@ class Accounts:
         return np.asarray(np.fmin.reduce(self.dscr, axis=0))
 
     @cached_property
+    def annualised_usd(self) -> Floats:
+        """Each year's charge for capital, as (years, rows)."""
+        return np.asarray(
+            sum(asset.annualised_usd(self.scenario.finance.discount_rate) for asset in self.assets)
+        )
+
+    @cached_property
     def annual_cost_usd(self) -> Floats:
         """Annualised capital and mean running costs, before subsidy, finance and tax."""
-        capital = sum(asset.annualised_usd(self.scenario.finance.discount_rate) for asset in self.assets)
-        return np.asarray(capital + self.running_usd.sum(axis=0) / self.scenario.years)
+        return np.asarray(
+            self.annualised_usd.mean(axis=0) + self.running_usd.sum(axis=0) / self.scenario.years
+        )
 
     @property
     def lcoe_usd_per_kwh(self) -> Floats:

@@ -20,6 +20,8 @@ class Markets:
     """Consumer price indices, which start at 1."""
     dollar_strength: Floats
     """The real exchange rate over today's. The nominal one moves with this × local prices / US prices."""
+    charges_kept: Floats
+    """What is left of the real value of tariffs and charges, while they are frozen."""
 
     def prices(self, side: Side) -> Floats:
         return self.usd_prices if side == "usd" else self.local_prices
@@ -33,13 +35,20 @@ class Markets:
 def draw_markets(draws: Draws) -> Markets:
     economy = draws.case.scenario.economy
     usd_prices = _price_index(draws, economy.usd_inflation, "usd")
-    if economy.currency == "USD":
-        return Markets(_fuel_index(draws), usd_prices, usd_prices, np.ones_like(usd_prices))
-    response = economy.exchange_variance**0.5 * economy.exchange_persistence ** np.arange(draws.case.months)
-    shocks = economy.exchange_variance**0.5 * draws.normal(EXCHANGE_RATE, draws.case.months)
-    departure = autoregress(shocks, economy.exchange_persistence) + _held_path(draws, EXCHANGE_RATE, response)
-    local_prices = _price_index(draws, economy.local_inflation, "local")
-    return Markets(_fuel_index(draws), usd_prices, local_prices, _index(departure))
+    local_prices, strength = usd_prices, np.ones_like(usd_prices)
+    if economy.currency != "USD":
+        response = economy.exchange_variance**0.5 * economy.exchange_persistence ** np.arange(
+            draws.case.months
+        )
+        shocks = economy.exchange_variance**0.5 * draws.normal(EXCHANGE_RATE, draws.case.months)
+        departure = autoregress(shocks, economy.exchange_persistence)
+        strength = _index(departure + _held_path(draws, EXCHANGE_RATE, response))
+        local_prices = _price_index(draws, economy.local_inflation, "local")
+    years = np.arange(len(usd_prices))[:, None] / 12
+    devalued = years > draws["economy.devaluation_after_years"]
+    strength = strength / (1 - devalued * draws["economy.devaluation_share"])
+    charges_kept = np.where(years <= draws["economy.tariff_frozen_years"], 1 / local_prices, 1.0)
+    return Markets(_fuel_index(draws), usd_prices, local_prices, strength, charges_kept)
 
 
 def delivered_usd_per_litre(draws: Draws, markets: Markets) -> Floats:
@@ -57,7 +66,8 @@ def real_tariffs(draws: Draws, markets: Markets) -> Floats:
     )
     year_before = np.vstack([np.ones(len(draws)), local_fuel[:-1]])[:, None]
     linked = np.array([[load.fuel_linked_share] for load in scenario.loads])
-    return np.repeat(draws.of_loads("tariff_per_kwh") * (1 + linked * (year_before - 1)), 12, axis=0)
+    yearly = draws.of_loads("tariff_per_kwh") * (1 + linked * (year_before - 1))
+    return np.asarray(np.repeat(yearly, 12, axis=0) * markets.charges_kept[1:, None])
 
 
 def _fuel_index(draws: Draws) -> Floats:

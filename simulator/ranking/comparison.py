@@ -4,7 +4,7 @@ import numpy as np
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Estimate, Floats
-from data_contracts.viability import RankingSettings
+from data_contracts.viability import RankingSettings, Revenue
 from simulator.ranking.drivers import explain_places
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Budget, CommunityResult
@@ -12,14 +12,18 @@ from simulator.ranking.standing import choose_within_budget, rank_spread
 from simulator.ranking.stored import Assessment
 
 
-def check_rank_key(settings: RankingSettings, *, screened: bool) -> None:
-    if screened and KEYS[settings.rank_by].figure == "grant":
+def check_screening(settings: RankingSettings, *, quick: bool) -> None:
+    check_rank_key(settings, has_grants=not quick or settings.estimator != "published")
+
+
+def check_rank_key(settings: RankingSettings, *, has_grants: bool) -> None:
+    if not has_grants and KEYS[settings.rank_by].figure == "grant":
         fix = "Rank by another figure, or run the full ranking."
-        raise InputError(Problem("A quick screening gives no grant to rank by", fix, key="ranking.rank_by"))
+        raise InputError(Problem("This screening gives no grant to rank by", fix, key="ranking.rank_by"))
 
 
 def compare(
-    assessments: list[Assessment], settings: RankingSettings
+    assessments: list[Assessment], settings: RankingSettings, revenue: Revenue
 ) -> tuple[list[CommunityResult], Budget | None]:
     """The communities best first, then those that have no gap, and the budget's choice among them."""
     assessments = sorted(assessments, key=lambda item: item.result.community)
@@ -44,7 +48,7 @@ def compare(
         subsidy_usd = np.maximum(0, grant_usd if grant_usd is not None and pays_grant else gap_usd)
         budget = _spend(settings.budget_usd, [results[i] for i in order], subsidy_usd[order], pays_grant)
     funded = set(budget.communities) if budget else None
-    drivers = explain_places(results, settings.rank_by)
+    drivers = explain_places(results, settings.rank_by, revenue)
     return [
         results[index].model_copy(
             update={

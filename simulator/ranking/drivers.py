@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from data_contracts.viability import RankKey
+from data_contracts.viability import RankKey, Revenue
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import CommunityResult
 
@@ -10,49 +10,49 @@ _NOTABLE = 0.1  # Of the typical cost per customer.
 _STANDS_OUT = 1.5
 
 
-def explain_places(results: list[CommunityResult], rank_by: RankKey) -> list[str]:
-    """Name what sets each community furthest from the median one: its cost, or its ability to pay."""
+def explain_places(results: list[CommunityResult], rank_by: RankKey, revenue: Revenue) -> list[str]:
+    """Name what sets each community furthest from the median one: its cost, or its revenue."""
     customers = np.array([result.customers for result in results])
-    cost, ability, kwh = (
+    cost, income, kwh = (
         np.array([getattr(result, name).p50 for result in results]) / customers
-        for name in ("cost_usd", "potential_usd", "kwh_per_day")
+        for name in ("cost_usd", "revenue_usd", "kwh_per_day")
     )
-    usual_cost, usual_ability, usual_kwh, usual_size = map(np.median, (cost, ability, kwh, customers))
+    line = np.array([result.line_km or 0 for result in results]) / customers
+    usual_cost, usual_income, usual_kwh, usual_size, usual_line = map(
+        np.median, (cost, income, kwh, customers, line)
+    )
+    they_pay, each_pays = ("pay", "pays") if revenue == "tariff" else ("can afford", "can afford")
 
     def explain(index: int) -> str:
-        dearer, richer = cost[index] - usual_cost, ability[index] - usual_ability
-        size, use = customers[index] / usual_size, kwh[index] / (usual_kwh or 1.0)
-        costs, affords = f"{cost[index]:,.0f} USD", f"{ability[index]:,.0f} USD"
+        dearer, richer = cost[index] - usual_cost, income[index] - usual_income
+        costs, pays = f"{cost[index]:,.0f} USD", f"{income[index]:,.0f} USD"
+        both = f"supply costs {costs} a customer, and each {each_pays} {pays}."
+        size = customers[index] / usual_size
         if len(results) == 1:
-            return f"Supply costs {costs} a customer, and each can afford {affords}."
-        if not KEYS[rank_by].per_customer and abs((size - 1) * (cost[index] - ability[index])) > abs(
+            return "S" + both[1:]
+        if not KEYS[rank_by].per_customer and abs((size - 1) * (cost[index] - income[index])) > abs(
             dearer - richer
         ):
-            return (
-                f"Its size counts most: {customers[index]:,} customers against a typical {usual_size:,.0f}, "
-                f"each costing {costs} and able to afford {affords}."
-            )
+            return f"Its size counts most ({customers[index]:,} against a typical {usual_size:,.0f}): {both}"
         if max(abs(dearer), abs(richer)) <= _NOTABLE * usual_cost:
-            return f"It is typical: supply costs {costs} a customer, and each can afford {affords}."
+            return f"It is typical: {both}"
         if abs(richer) >= abs(dearer):
             return (
-                f"Its customers can afford {'more' if richer > 0 else 'less'} than is typical "
-                f"({affords} each against {usual_ability:,.0f}), while supply costs {costs} each."
+                f"Its customers {they_pay} {'more' if richer > 0 else 'less'} than is typical "
+                f"({pays} each against {usual_income:,.0f}), while supply costs {costs} each."
             )
+        # Each ratio is above 1 where it raises the cost.
+        ratios = (1 / size, kwh[index] / (usual_kwh or 1.0), line[index] / usual_line if usual_line else 1.0)
         if dearer > 0:
-            cause = _cause(1 / size, "few customers share the site's costs", use, "they use more energy")
+            texts = ("few customers share the site's costs", "they use more energy", "homes are far apart")
+            causes = [text for ratio, text in zip(ratios, texts, strict=True) if ratio >= _STANDS_OUT]
         else:
-            cause = _cause(
-                size, "many customers share the site's costs", 1 / (use or 1.0), "they use little energy"
-            )
+            texts = ("many customers share the site's costs", "they use little energy", "homes are close")
+            causes = [text for ratio, text in zip(ratios, texts, strict=True) if ratio <= 1 / _STANDS_OUT]
+        because = f" as {' and '.join(causes)}" if causes else ""
         return (
             f"Supply costs {'more' if dearer > 0 else 'less'} than is typical ({costs} a customer against "
-            f"{usual_cost:,.0f}){cause}, while each can afford {affords}."
+            f"{usual_cost:,.0f}){because}, while each {each_pays} {pays}."
         )
 
     return [explain(index) for index in range(len(results))]
-
-
-def _cause(size_ratio: float, by_size: str, use_ratio: float, by_use: str) -> str:
-    causes = [text for ratio, text in ((size_ratio, by_size), (use_ratio, by_use)) if ratio >= _STANDS_OUT]
-    return f" as {' and '.join(causes)}" if causes else ""

@@ -58,7 +58,7 @@ def test_quantiles_match_scipy(written, expected):
         (LOAD + "[pv.module]\nopen_circuit_voltage_v = 30", ["pv.module", "data sheet"]),
         (LOAD + "[site]\ndaily_max_temperature_c = 10", ["site", "daily_min_temperature_c"]),
         (LOAD + "[site]\ndaily_max_temperature_c = [30, 31]", ["one for each month"]),
-        ("format_version = 2\nnew = 1\n" + LOAD, ["Upgrade"]),
+        ("format_version = 3\nnew = 1\n" + LOAD, ["Upgrade"]),
     ],
 )
 def test_a_bad_scenario_gets_one_problem_with_its_place_and_fix(text, words):

@@ -20,7 +20,7 @@ def test_every_problem_is_reported_with_its_key_and_the_nearest_name():
 
 
 def test_a_newer_format_is_refused_for_that_reason_alone():
-    (problem,) = problems("format_version = 2\nnew_setting = 1")
+    (problem,) = problems("format_version = 3\nnew_setting = 1")
     assert "Upgrade surveyload" in problem
 
 

@@ -14,4 +14,4 @@ def study():
         village("Poor", 20, 10),
         village("Silent", 10, None),
     )
-    return study_survey(survey, Project(), builtin_model(), samples=SAMPLES)
+    return study_survey(survey, Project(revenue="ability_to_pay"), builtin_model(), samples=SAMPLES)

@@ -46,7 +46,7 @@ def test_seed_fixes_the_result_on_any_number_of_threads(cli, write):
     )
     assert (one["years"], one["capex_usd"]) == (
         2,
-        pytest.approx(30 * 771 + 80 * 314 + 20 * 415 + 4750 + 25_000),
+        pytest.approx(30 * 1295 + 80 * 314 + 20 * 415 + 4750 + 100 * (236 + 170) + 50_000),
     )
     assert "Synthetic" in one["weather"]
     assert {"finance", "loads[1].technical_losses"} <= set(one["defaults_used"])
@@ -114,7 +114,9 @@ def test_files_are_found_beside_the_scenario(cli, write, tmp_path):
     (tmp_path / "w.csv").write_text(files.nasa())
     np.savetxt(tmp_path / "load.txt", np.repeat(np.arange(366.0) != 59, 24) * 2.0, "%.1f")  # A leap year.
     text = '[site]\nweather_file = "w.csv"\n[design]\ngenerators_kw = [9]\n'
-    text += '[demand]\nhourly_sd = 0\n[[loads]]\nfile = "load.txt"'
+    text += (
+        '[demand]\nhourly_sd = 0\nconnected_at_start = 1\ngrowth_per_year = 0\n[[loads]]\nfile = "load.txt"'
+    )
     result = cli("simulate", write(text), "--deterministic", "--json").json
     assert result["weather"].startswith("NASA POWER")
     assert result["loads"][0]["served_kwh_per_day"]["mean"] == pytest.approx(48)

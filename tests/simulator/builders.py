@@ -21,9 +21,11 @@ _PLAIN = {
     "years": 1,
     "costs": {name: 0 for name in Costs.model_fields if "usd" in name},
     "fuel": {"usd_per_litre": 0, "volatility_per_year": 0, "transit_hours": 0},
-    "finance": {"debt_share": 0, "tax_rate": 0},
+    "finance": {"debt_share": 0, "tax_rate": 0, "debt_sizing": "share"},
+    "enlarging": {"enabled": False},
+    "sizing": {"smallest_pv_kwp": 0, "smallest_battery_kwh": 0, "smallest_inverter_kw": 1},
     "economy": {"usd_inflation": NO_INFLATION, "local_inflation": NO_INFLATION, "exchange_variance": 0},
-    "demand": {"level": 1, "shape_sd": 0, "hourly_sd": 0},
+    "demand": {"level": 1, "shape_sd": 0, "hourly_sd": 0, "connected_at_start": 1, "growth_per_year": 0},
     "pv": {"losses": 0, "degradation_per_year": 0},
     "diesel": {"life_hours": 1e6},
     "weather_error": {

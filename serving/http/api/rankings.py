@@ -9,6 +9,7 @@ from data_contracts.settings import Settings, with_changes
 from data_contracts.viability import MAX_LIFETIME_YEARS, RankKey
 from serving.http.api.jobs import job_router
 from serving.http.common import gives_files
+from serving.http.communities import CommunityFormat, community_download
 from serving.http.results import RankingFormat, finished_job, ranking_download, reranked, stored_ranking
 from serving.http.service import HEAVY, TheService
 from serving.jobs.kinds.ranking import RankingRequest
@@ -60,3 +61,16 @@ def export_ranking(service: TheService, id: str, export: Annotated[Export, Query
     """The result as a table, a workbook, a self-contained report or a map, with any such changes."""
     job = finished_job(service.store, RankingRequest.kind, id)
     return ranking_download(job, export.apply(service.store, job), export.format)
+
+
+@router.get(
+    "/{id}/community",
+    response_class=Response,
+    responses=gives_files("toml", "zip", "txt"),
+    dependencies=HEAVY,
+)
+def export_community(
+    service: TheService, id: str, name: str, format: CommunityFormat = "scenario"
+) -> Response:
+    """One community, as it was run: its scenario for a simulation, or its hourly load for HOMER."""
+    return community_download(service, finished_job(service.store, RankingRequest.kind, id), name, format)

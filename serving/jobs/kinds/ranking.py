@@ -6,22 +6,29 @@ from typing import Any
 from pydantic import ConfigDict, Field
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.merging import merged
 from data_contracts.project import Project
-from data_contracts.results import Progress
+from data_contracts.results import Progress, no_progress
+from data_contracts.scenario import Scenario
 from data_contracts.settings import validate_settings
 from data_contracts.source import Source
+from data_contracts.survey import Survey
 from data_contracts.viability import MAX_LIFETIME_YEARS
-from serving.jobs.inputs import Assumptions, Id, ModelName, Samples, Seed, merged, stored_file
+from serving.jobs.inputs import Assumptions, Id, ModelName, Samples, Seed, stored_file
 from serving.jobs.kinds.base import Context, JobRequest
 from serving.jobs.queue import JobOutcome
 from serving.storage.store import Store
 from serving.storage.tables import FileKind, SurveyRow
+from serving.usecases.communities import with_communities
 from serving.usecases.models import load_model
 from serving.usecases.ranking import open_executor, rank_study, rank_survey, study_survey
-from simulator.ranking.comparison import check_rank_key
+from serving.usecases.ranking.scenarios import community_scenarios
+from serving.usecases.ranking.weather import with_downloaded_weather
+from serving.usecases.weather_services import Provider
+from simulator.ranking.comparison import check_screening
 from simulator.ranking.results import Ranking
 
-# Both count communities times samples. A study takes about a kilobyte for each.
+# Both count communities times samples. A study takes about two kilobytes for each.
 MAX_SAMPLED = 10_000_000
 MAX_SAMPLED_TO_KEEP = 150_000
 MAX_COMMUNITIES = 20_000
@@ -46,25 +53,28 @@ class RankingRequest(JobRequest, Assumptions):
     samples: Samples = 500
     seed: Seed = 0
     quick: bool = False
-    """Screen with a cost estimator, instead of simulating every community."""
+    """Scale a few trial systems, instead of simulating every community."""
     weather_id: Id | None = None
     """An uploaded weather file, for every community."""
     weather_ids: dict[str, Id] = Field({}, max_length=200)
     """Uploaded weather files, by community."""
     catalogue_id: Id | None = None
     """An uploaded appliance catalogue."""
+    download_weather: Provider | None = None
+    """Fetch weather for each community's coordinates. The server then uses the network."""
 
     def check(self, context: Context) -> str:
         row = context.store.get(SurveyRow, self.survey_id)
-        if row.communities > MAX_COMMUNITIES or row.communities * self.samples > MAX_SAMPLED:
-            message = f"{row.communities:,} communities at {self.samples:,} samples are too many for one job"
+        count = max(row.communities, len(self.project.communities))
+        if count > MAX_COMMUNITIES or count * self.samples > MAX_SAMPLED:
+            message = f"{count:,} communities at {self.samples:,} samples are too many for one job"
             fix = (
                 f"Keep to {MAX_COMMUNITIES:,} communities and {MAX_SAMPLED:,} samples in all, "
                 "or use the rank command."
             )
             raise InputError(Problem(message, fix, key="samples"))
         project, _ = self._with_files(context.store, self.project_for(context.store, self.survey_id))
-        check_rank_key(project.ranking, screened=self.quick)
+        check_screening(project.ranking, quick=self.quick)
         codes = [self.currency] if self.currency else row.currencies
         if unknown := [code for code in codes if code not in ("USD", *project.units_per_usd)]:
             raise InputError(
@@ -75,14 +85,13 @@ class RankingRequest(JobRequest, Assumptions):
                 )
                 for code in unknown
             )
-        load_model(context.workspace, self.model)
+        load_model(context.workspace, self.model or project.builtin_model)
         return project.name or row.name
 
     def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         progress("Forecasting demand", 0, 0)
-        survey, project = self.open(context.store, self.survey_id)
-        project, files = self._with_files(context.store, project)
-        model = load_model(context.workspace, self.model)
+        survey, project, files = self.inputs(context, progress)
+        model = load_model(context.workspace, self.model or project.builtin_model)
         with open_executor(context.scheduler) as executor:
             options: dict[str, Any] = {
                 "samples": self.samples,
@@ -100,6 +109,29 @@ class RankingRequest(JobRequest, Assumptions):
         return JobOutcome(
             rank_study(study, project.ability_to_pay, project.ranking).model_dump_json(), study.to_bytes()
         )
+
+    def inputs(
+        self, context: Context, progress: Progress = no_progress
+    ) -> tuple[Survey, Project, dict[str, Source]]:
+        """What is ranked: the survey with its communities, the project, and the files that it names."""
+        survey, project = with_communities(*self.open(context.store, self.survey_id))
+        project, files = self._with_files(context.store, project)
+        if self.download_weather:
+            return with_downloaded_weather(
+                survey, project, files, self.download_weather, context.workspace, progress
+            )
+        return survey, project, files
+
+    def scenarios(
+        self, context: Context, ranking: Ranking, name: str
+    ) -> tuple[list[Scenario], dict[str, Source]]:
+        """One community's scenario, if it has a design, and the files that it may name."""
+        survey, project, files = self.inputs(context)
+        basis = ranking.basis  # The name's champion may have changed since.
+        model = load_model(
+            context.workspace, f"{basis.model}:{basis.model_version}" if basis.model_version else basis.model
+        )
+        return list(community_scenarios(ranking, survey, project, model, files, {name})), files
 
     def _with_files(self, store: Store, project: Project) -> tuple[Project, dict[str, Source]]:
         """Point the project at the uploads, which the ranking then finds among `files`."""

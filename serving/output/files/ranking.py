@@ -2,8 +2,12 @@
 
 import json
 
+import numpy as np
+
 from data_contracts.results import Estimate
+from data_contracts.scenario import Scenario
 from data_contracts.tables.writing import Cell, csv_bytes, workbook_bytes
+from simulator.demand import median_levels
 from simulator.ranking.results import CommunityResult, Ranking
 from simulator.viability.mix import GroupGap, SensitivityCell
 
@@ -23,6 +27,17 @@ _TRAILING = (
     "reason",
     "weather",
 )
+_LATER_ESTIMATES = (
+    "revenue_usd",
+    "bill_usd_per_month",
+    "grant_per_customer_usd",
+    "lcoe_usd_per_kwh",
+    "spilled_share",
+)
+_LATER_FIGURES = (
+    "tariff_usd_per_kwh", "break_even_tariff_usd_per_kwh", "cost_reflective_tariff_usd_per_kwh", "line_km",
+    "line_from", "size_from", "months_connected",
+)  # fmt: skip
 
 
 def ranking_csv(ranking: Ranking) -> bytes:
@@ -63,6 +78,15 @@ def ranking_geojson(ranking: Ranking) -> bytes | None:
     return json.dumps({"type": "FeatureCollection", "features": features}).encode() if features else None
 
 
+def homer_load(scenario: Scenario, community: CommunityResult) -> str:
+    """The community's year of load, as HOMER reads it: one kW a line. It is the mean of what is bought."""
+    loads_kw = np.array([load.hourly_kw for load in scenario.loads]).T
+    load_kw = loads_kw @ median_levels(scenario)
+    if community.kwh_per_day and load_kw.any():
+        load_kw *= community.kwh_per_day.mean / (24 * load_kw.mean())
+    return "".join(f"{kw:.5f}\n" for kw in load_kw)
+
+
 def _table(ranking: Ranking) -> list[list[Cell]]:
     records = [_record(community, ranking) for community in ranking.communities]
     return [list(records[0]), *(list(record.values()) for record in records)]
@@ -79,8 +103,7 @@ def _details(ranking: Ranking, field: str, columns: list[str]) -> list[list[Cell
 def _record(community: CommunityResult, ranking: Ranking) -> dict[str, Cell]:
     record = {name: getattr(community, name) for name in _LEADING}
     for name in _ESTIMATES:
-        estimate: Estimate | None = getattr(community, name)
-        record |= {f"{name}_{part}": getattr(estimate, part, None) for part in ("p50", "p05", "p95", "mean")}
+        record |= _parts(name, getattr(community, name))
     for name in ("pv_kwp", "battery_kwh", "inverter_kw"):
         record[name] = getattr(community.design, name, None)
     record["generator_kw"] = community.design and sum(community.design.generators_kw)
@@ -91,8 +114,17 @@ def _record(community: CommunityResult, ranking: Ranking) -> dict[str, Cell]:
         "funded": community.funded,
         "synthetic": ranking.basis.synthetic,
         "warnings": " ".join(community.warnings),
+        "flags": " ".join(flag.kind for flag in community.flags),
     }
+    # Columns are only ever added at the end, so that users' sheets keep their references.
+    for name in _LATER_ESTIMATES:
+        record |= _parts(name, getattr(community, name))
+    record |= {name: getattr(community, name) for name in _LATER_FIGURES}
     return {name: _cell(value) for name, value in record.items()}
+
+
+def _parts(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    return {f"{name}_{part}": getattr(estimate, part, None) for part in ("p50", "p05", "p95", "mean")}
 
 
 def _cell(value: object) -> Cell:

@@ -20,7 +20,7 @@ def show_ranking(ranking: Ranking) -> None:
         years = ranking.ability_to_pay.lifetime_years
         print_table(
             f"By {wording.RANK_KEYS[ranking.ranking.rank_by]}, in USD over {years} years{label}",
-            ["Rank", "Community", "Customers", "kWh a day", "Gap each", "Grant", "Viable"],
+            ["Rank", "Community", "Customers", "kWh a day", "Gap each", "Grant each", "Viable"],
             (
                 [
                     f"{item.rank}\n{wording.places(item).replace(' to ', '-')}",
@@ -28,14 +28,16 @@ def show_ranking(ranking: Ranking) -> None:
                     f"{item.customers:,}",
                     _with_range(item.kwh_per_day, money=False),
                     _with_range(item.gap_per_customer_usd),
-                    _with_range(item.grant_usd),
+                    _with_range(item.grant_per_customer_usd),
                     wording.chance(item.chance_viable or 0),
                 ]
                 for item in ranked[:_MAX_ROWS]
             ),
             text_columns=(1,),
         )
-        print_line("Under each median is its 90% range. The gap is cost less what customers can afford.")
+        print_line(
+            f"Under each median is its 90% range. The gap is cost less {wording.describe_revenue(ranking)}."
+        )
     for item in unranked[:_MAX_ROWS]:
         cost = f" Its supply would cost {wording.span(item.cost_usd)} USD." if item.cost_usd else ""
         print_line(f"{item.community}: {item.reason}{cost}")

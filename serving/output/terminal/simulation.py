@@ -70,12 +70,16 @@ def _print_basis(result: ScenarioBasis) -> None:
 def _print_simulation(result: Simulation) -> None:
     lines: list[tuple[str, Estimate | None, str]] = [
         ("Equity NPV, USD", result.equity_npv_usd, ",.0f"),
+        ("Grant needed, USD", result.grant_usd, ",.0f"),
+        ("Grant per customer, USD", result.grant_per_customer_usd, ",.0f"),
+        ("Enlarging, USD", result.enlarging_usd, ",.0f"),
         ("Equity IRR", result.equity_irr, ".1%"),
         ("Payback, years", result.payback_years, ".1f"),
-        ("Lowest monthly DSCR", result.min_dscr, ".2f"),
+        ("Lowest DSCR", result.min_dscr, ".2f"),
         ("LCOE, USD/kWh", result.lcoe_usd_per_kwh, ".3f"),
         ("Diesel share", result.diesel_share, ".1%"),
         ("Fuel, litres a year", result.fuel_litres_per_year, ",.0f"),
+        ("Solar energy spilled", result.spilled_share, ".1%"),
         ("Unmet demand", result.unmet_share, ".1%"),
     ]
     for load in result.loads:
@@ -92,7 +96,8 @@ def _print_simulation(result: Simulation) -> None:
         for label, estimate, form in lines
     ]
     print_line(f"Design: {describe_design(result.design)}")
-    print_line(f"Initial capital: {result.capex_usd:,.0f} USD")
+    parts = ", ".join(f"{part} {usd:,.0f}" for part, usd in result.capex_usd_by_part.items() if usd)
+    print_line(f"Initial capital: {result.capex_usd:,.0f} USD" + (f" ({parts})" if parts else ""))
     print_table("", ["", *shown], rows)
     if result.samples > 1:
         print_line(f"Chance that NPV is positive: {result.chance_npv_positive:.0%}")

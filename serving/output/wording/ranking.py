@@ -10,6 +10,10 @@ from simulator.viability.adapter import Adaptation
 
 RANK_KEYS = {name: key.label for name, key in KEYS.items()}
 RANK_CHOICES = [(name, key.title) for name, key in KEYS.items()]
+OLD_METHOD = (
+    "Release 0.1 made this ranking. It counted what customers can afford as revenue, and left out most of a "
+    "site's costs, so it understates the need for subsidy. Rank the survey again."
+)
 
 
 def about(value: float) -> str:
@@ -34,6 +38,29 @@ def chance(share: float) -> str:
 def span(estimate: Estimate, *, money: bool = True) -> str:
     show = whole if money else about
     return f"{show(estimate.p05)} to {show(estimate.p95)}"
+
+
+def price(usd: float | None) -> str:
+    return "none" if usd is None else f"{usd:,.2f}"
+
+
+def describe_revenue(ranking: Ranking) -> str:
+    """What the gap sets against the cost, to follow the word "less"."""
+    share = f"{about(100 * ranking.ability_to_pay.share)}% of"
+    if ranking.basis.revenue == "tariff":
+        return f"what customers pay for what they use (a household spends {share} its budget at most)"
+    return f"what customers can afford ({share} their household budget)"
+
+
+def describe_size(community: CommunityResult) -> str:
+    how = {
+        "census": "all surveyed",
+        "assumed_census": "taking those surveyed as a census",
+        "sample": f"from a sample of {community.surveyed:,}",
+        "counts": "none surveyed",
+        None: f"{community.surveyed:,} surveyed",
+    }
+    return f"{community.customers:,} customers, {how[community.size_from]}"
 
 
 def places(community: CommunityResult) -> str:
@@ -81,4 +108,9 @@ def shared_warnings(ranking: Ranking) -> list[str]:
     counts = Counter(
         warning for community in ranking.communities for warning in dict.fromkeys(community.warnings)
     )
-    return [*ranking.warnings, *(text for text, count in counts.items() if count == len(ranking.communities))]
+    old = [OLD_METHOD] * (ranking.basis.method == "0.1")
+    return [
+        *old,
+        *ranking.warnings,
+        *(text for text, count in counts.items() if count == len(ranking.communities)),
+    ]

@@ -1,25 +1,26 @@
 """What one community's survey answers say, before any system is designed for it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from data_contracts.communities.joining import main_type
+from data_contracts.distributions import median_of
+from data_contracts.project import Project
 from data_contracts.results import Estimate, Floats, Ints
 from data_contracts.streams import random_stream
-from data_contracts.survey.model import MAX_MONTHLY_BUDGET_USD, MIN_MONTHLY_BUDGET_USD
 from data_contracts.viability import AbilityToPay
-from simulator.ranking.results import CommunityResult
+from serving.usecases.ranking.pricing import Prices
+from simulator.community.buyers import HOUSEHOLDS, Buyers
+from simulator.community.lines import LineEstimate, estimate_line
+from simulator.demand import price_response
+from simulator.ranking.stored import Income
 from simulator.viability.mix import whole_customers
-from simulator.viability.spending import ENOUGH_ANSWERS, Budgets, draw_monthly_spending_usd
+from simulator.viability.spending import Budgets, draw_monthly_spending_usd
 from training.forecasting.communities import CommunityForecast
-
-_FEW_FOR_A_GRID = 20
-NO_MONEY_ANSWERS = (
-    "Not ranked: no surveyed customer gave a usable monthly_expenditure or monthly_income, "
-    "so what it can afford is unknown."
-)
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,15 @@ class Households:
     name: str
     rows: pd.DataFrame
     customers_per_row: Floats
+    counted: NDArray[np.bool_]
     groups: Ints
     group_count: int
     budgets: Budgets
     forecast: CommunityForecast
+    kwh_per_day: Floats
+    """The forecast of one of each row's customers."""
+    prices: Prices
+    stated_line_km: float | None
 
     @property
     def customers(self) -> Ints:
@@ -70,49 +76,69 @@ class Households:
             random_stream(seed, "spending", self.name),
         )
 
-    def result(self, latitude: float | None, longitude: float | None) -> CommunityResult:
-        """The part of a result that needs no simulation."""
-        usable, from_income = self.usable_answers, self.budgets.from_income
-        return CommunityResult(
-            community=self.name,
-            customers=int(self.customers.sum()),
-            surveyed=len(self.rows),
-            reason=None if usable else NO_MONEY_ANSWERS,
-            latitude=latitude,
-            longitude=longitude,
-            kwh_per_day=self.forecast.kwh_per_day,
-            forecast_kwh_per_day=self.forecast.mean_kwh_per_day,
-            ability_from=(
-                None
-                if not usable
-                else "income"
-                if from_income >= usable
-                else "both"
-                if from_income
-                else "expenditure"
-            ),
-            warnings=[*self._size_warnings(), *self._money_warnings(), *self.forecast.warnings],
+    def months_connected(self, unless_answered: float) -> float:
+        """The time that the forecast is for."""
+        months = np.nan_to_num(self.rows["months_connected"].to_numpy(), nan=unless_answered)
+        return round(float(np.average(months, weights=self.customers_per_row)), 6)
+
+    @cached_property
+    def line(self) -> LineEstimate | None:
+        if self.stated_line_km is not None:
+            return LineEstimate(self.stated_line_km, 0)
+        latitude, longitude = (self.rows[name].to_numpy() for name in ("latitude", "longitude"))
+        return estimate_line(latitude, longitude, self.customers_per_row.sum())
+
+    @cached_property
+    def classes(self) -> Ints:
+        """Each row's billing class: the households, then everyone else by their price."""
+        is_home = np.array([main_type(kinds) == "home" for kinds in self.rows["customer_type"].tolist()])
+        classes = np.full(len(is_home), HOUSEHOLDS)
+        classes[~is_home] = 1 + np.unique(self.prices.charged[~is_home], return_inverse=True)[1]
+        return classes
+
+    def income(self, project: Project) -> Income:
+        if project.revenue == "tariff":
+            return "bills"
+        return "lesser" if self.prices.is_set.any() else "affordable"
+
+    def buyers(self, project: Project, class_kwh_per_day: Floats | None = None) -> Buyers:
+        """With each class's energy from the forecast, unless it is given as what the appliances would use."""
+        classes, weights, prices = self.classes, self.customers_per_row, self.prices
+        tariffs = np.full(classes.max() + 1, prices.main[0])
+        tariffs[classes] = prices.charged
+        kwh, assumed = self.kwh_per_day, tariffs
+        if class_kwh_per_day is not None:
+            kwh = kwh * (class_kwh_per_day / np.maximum(np.bincount(classes, weights * kwh), 1e-30))[classes]
+            assumed = np.full(len(tariffs), project.demand.forecast_tariff_usd_per_kwh or np.nan)
+            assumed = np.where(np.isnan(assumed), tariffs, assumed)
+        elif (prices.forecast_at != prices.charged).any():
+            # A class has one forecast price, so rows that have another are moved to it.
+            logs = np.log(np.maximum(prices.forecast_at, 1e-9))
+            assumed = np.exp(np.bincount(classes, logs) / np.maximum(np.bincount(classes), 1)).round(8)
+            moved = assumed[classes] / np.exp(logs)
+            kwh = kwh * price_response(np.where(moved, moved, 1), median_of(project.demand.price_elasticity))
+
+        homes = (classes == HOUSEHOLDS) & (weights > 0)
+        spending_usd = self.budgets.monthly_usd[homes]
+        if np.isnan(spending_usd).all():
+            homes, spending_usd = np.zeros_like(homes), np.zeros(0)
+        else:
+            spending_usd = np.nan_to_num(spending_usd, nan=np.nanmedian(spending_usd))
+        return Buyers(
+            customers=_summed(classes, weights),
+            kwh_per_day=_summed(classes, weights * kwh),
+            tariff_usd_per_kwh=tariffs,
+            forecast_tariff_usd_per_kwh=assumed,
+            household_customers=weights[homes],
+            household_kwh_per_day=kwh[homes],
+            household_spending_usd=spending_usd,
+            budget_share=project.ability_to_pay.share if project.revenue == "tariff" else np.inf,
+            monthly_charge_usd=project.billing.monthly_charge_usd,
+            connection_fee_usd=project.billing.connection_fee_usd,
+            main_tariff_usd_per_kwh=float(prices.main[0]),
         )
 
-    def _size_warnings(self) -> Iterator[str]:
-        if len(self.rows) < _FEW_FOR_A_GRID and self.rows["community_customers"].isna().all():
-            yield (
-                f"The {len(self.rows)} surveyed are taken to be all who will connect, so each bears much "
-                "of the site's cost. If they are a sample, give community_customers."
-            )
 
-    def _money_warnings(self) -> Iterator[str]:
-        rows, usable, budgets = len(self.rows), self.usable_answers, self.budgets
-        if budgets.set_aside:
-            yield (
-                f"{budgets.set_aside:,} of {rows:,} answers on income or expenditure cannot be true (under "
-                f"{MIN_MONTHLY_BUDGET_USD:,.0f} or over {MAX_MONTHLY_BUDGET_USD:,.0f} USD a month) and "
-                "were set aside" + (". The range of what it can afford is wider for it." if usable else ".")
-            )
-        if usable and (blank := int(np.isnan(budgets.monthly_usd).sum()) - budgets.set_aside):
-            yield f"{blank:,} of {rows:,} customers gave no income or expenditure, which widens the range."
-        if budgets.from_income:
-            whose = "" if budgets.from_income >= usable else f" for {budgets.from_income:,} customers"
-            yield f"Ability to pay rests on income{whose}, which is a weaker guide than expenditure."
-        if 0 < usable < ENOUGH_ANSWERS:
-            yield f"Too few usable answers on money ({usable}) to rely on: survey more customers."
+def _summed(classes: Ints, values: Floats) -> Floats:
+    """Without the last digits, which depend on the order of the rows."""
+    return np.array([float(f"{total:.9g}") for total in np.bincount(classes, values)])

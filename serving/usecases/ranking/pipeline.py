@@ -12,21 +12,28 @@ from data_contracts.results import Progress, no_progress
 from data_contracts.source import Source
 from data_contracts.survey.model import Survey
 from data_contracts.viability import AbilityToPay, RankingSettings
+from serving.usecases.idle_settings import idle_in_project
 from serving.usecases.ranking.execution import Checkpoints, as_finished, open_executor
+from serving.usecases.ranking.households import Households
 from serving.usecases.ranking.plan import Plan, make_plan
-from serving.usecases.ranking.screened import fitted_estimator, published_estimator, screen_community
-from serving.usecases.ranking.simulated import CommunityTask, simulate_community
+from serving.usecases.ranking.screened import published_study, run_trials
+from serving.usecases.ranking.simulated import CommunityTask, Run, simulate_community
 from simulator.ranking.assessment import assess
-from simulator.ranking.comparison import check_rank_key, compare
-from simulator.ranking.results import Basis, Ranking
+from simulator.ranking.comparison import check_rank_key, check_screening, compare
+from simulator.ranking.results import Basis, CommunityResult, Ranking
 from simulator.ranking.stored import Assessment, CommunityStudy, Study
+from simulator.viability.estimator import PUBLISHED_FIT
 from training import DemandModel
 
 DEFAULT_SAMPLES = 500
+_SCALED_NOT_SIMULATED = (
+    "Households buy another amount at this share of their budgets. The plant's cost was scaled to it, while "
+    "the designs are those of the run. Run it again to size them anew."
+)
 
 
 def rank_survey(
-    survey: Survey,
+    survey: Survey | None,
     project: Project,
     model: DemandModel,
     *,
@@ -38,24 +45,53 @@ def rank_survey(
     checkpoints: Path | None = None,
     progress: Progress = no_progress,
 ) -> Ranking:
-    """Rank a survey's communities, keeping only each one's summary, so that a whole country fits in memory.
+    """Size a mini-grid for each community, simulate its finances, and rank them by their need of subsidy.
 
-    `files` holds the files that the project names. With `checkpoints`, an interrupted run resumes.
+    Only each community's summary is kept, so that a whole country fits in memory.
+
+    Parameters
+    ----------
+    survey
+        The customers. It may be None where the project's `communities` give each one's size.
+    project
+        The assumptions: tariff, costs, finance, sites and the order.
+    model
+        Forecasts daily use.
+    samples
+        The futures simulated for each community.
+    seed
+        The same inputs and seed give the same result, on any number of threads or workers.
+    files
+        The files that the project names, by those names.
+    quick
+        Simulate only a few trial systems, and scale them to each community.
+    executor
+        Any `concurrent.futures` executor. Else a thread for each core.
+    checkpoints
+        A folder from which an interrupted run resumes.
+    progress
+        Called with a stage's name, the steps done and the steps in all.
+
+    Returns
+    -------
+    Ranking
+        The communities, best first. Money is in today's USD over the project's life.
     """
-    check_rank_key(project.ranking, screened=quick)
-    plan = make_plan(survey, project, model, files or {}, samples=samples, seed=seed, horizon_years=None)
+    check_screening(project.ranking, quick=quick)
+    plan = make_plan(survey, project, model, files or {}, samples=samples, seed=seed, quick=quick)
     if quick:
         plan, studies = _screen(plan, executor, progress)
         assessments = [assess(study, project.ability_to_pay, project.ranking.adapter) for study in studies]
     else:
         stage = f"assess {project.ability_to_pay!r} {project.ranking.adapter}"
-        packed = _run(plan, _simulate_and_assess, stage, executor, checkpoints, progress)
+        packed = _run(plan, _simulate_and_assess, Assessment, stage, executor, checkpoints, progress)
         assessments = list(map(Assessment.from_bytes, packed))
-    return _ranking(assessments, project.ability_to_pay, project.ranking, plan.basis, plan.warnings)
+    warnings = [*plan.warnings, *idle_in_project(project, [item.result for item in assessments], quick=quick)]
+    return _ranking(assessments, project.ability_to_pay, project.ranking, plan.basis, warnings)
 
 
 def study_survey(
-    survey: Survey,
+    survey: Survey | None,
     project: Project,
     model: DemandModel,
     *,
@@ -69,21 +105,36 @@ def study_survey(
     progress: Progress = no_progress,
 ) -> Study:
     """The slow half of `rank_survey`, kept whole so that `rank_study` can rank it many times."""
-    check_rank_key(project.ranking, screened=quick)
+    check_screening(project.ranking, quick=quick)
     plan = make_plan(
-        survey, project, model, files or {}, samples=samples, seed=seed, horizon_years=horizon_years
+        survey,
+        project,
+        model,
+        files or {},
+        samples=samples,
+        seed=seed,
+        horizon_years=horizon_years,
+        quick=quick,
     )
     if quick:
         plan, studies = _screen(plan, executor, progress)
         packed = [study.to_bytes() for study in studies]
     else:
-        packed = _run(plan, _simulate, "study", executor, checkpoints, progress)
-    return Study(plan.basis, plan.warnings, packed)
+        packed = _run(plan, _simulate, CommunityStudy, "study", executor, checkpoints, progress)
+    results = [
+        assess(CommunityStudy.from_bytes(data), project.ability_to_pay, project.ranking.adapter).result
+        for data in packed
+    ]
+    return Study(plan.basis, [*plan.warnings, *idle_in_project(project, results, quick=quick)], packed)
 
 
 def rank_study(study: Study, ability_to_pay: AbilityToPay, ranking: RankingSettings) -> Ranking:
     """Rank under another share, lifetime, discount rate, order or budget, without simulating."""
-    check_rank_key(ranking, screened=study.basis.cost_estimator is not None)
+    check_rank_key(
+        ranking,
+        has_grants=(fit := study.basis.cost_estimator) is None
+        or (study.basis.method != "0.1" and fit != PUBLISHED_FIT),
+    )
     if ability_to_pay.lifetime_years > study.basis.horizon_years:
         message = f"This study was simulated for {study.basis.horizon_years} years"
         fix = "Choose a lifetime no longer than that, or run it again."
@@ -92,7 +143,11 @@ def rank_study(study: Study, ability_to_pay: AbilityToPay, ranking: RankingSetti
         message = f"This study took each group's {statistic} expenditure"
         raise InputError(Problem(message, "Keep that, or run it again.", key="ability_to_pay.statistic"))
     assessments = [assess(community, ability_to_pay, ranking.adapter) for community in study.communities()]
-    return _ranking(assessments, ability_to_pay, ranking, study.basis, study.warnings)
+    warnings = study.warnings
+    simulated_share = study.basis.settings.get("ability_to_pay.share")
+    if study.basis.revenue == "tariff" and ability_to_pay.share != simulated_share:
+        warnings = [*warnings, _SCALED_NOT_SIMULATED]
+    return _ranking(assessments, ability_to_pay, ranking, study.basis, warnings)
 
 
 def _simulate(task: CommunityTask) -> bytes:
@@ -107,6 +162,7 @@ def _simulate_and_assess(task: CommunityTask) -> bytes:
 def _run(
     plan: Plan,
     work: Callable[[CommunityTask], bytes],
+    unfinished: type[Assessment | CommunityStudy],
     stage: str,
     executor: Executor | None,
     folder: Path | None,
@@ -128,7 +184,7 @@ def _run(
             except Exception as error:
                 reason = f"Not ranked: its simulation failed ({type(error).__name__}: {error})."
                 failure = task.outline.model_copy(update={"failed": True, "reason": reason})
-                done[name], complete = CommunityStudy(failure).to_bytes(), False
+                done[name], complete = unfinished(failure).to_bytes(), False
             progress(label, len(done), len(plan.communities))
     if complete:
         checkpoints.clear()
@@ -140,18 +196,29 @@ def _screen(
 ) -> tuple[Plan, Iterator[CommunityStudy]]:
     run, largest = plan.run, max(plan.communities, key=lambda item: item.forecast.customers)
     if run.project.ranking.estimator == "published":
-        estimator = published_estimator(largest.group_count, run.years)
-        caveat = "Costs are those published for Nepal: they ignore the forecast, and have no range."
+        fit = PUBLISHED_FIT
+        study: Callable[[Households, CommunityResult, Run], CommunityStudy] = published_study
+        caveat = (
+            "Costs are those published for Nepal: they ignore the forecast, and have no range. "
+            "They are set against what customers can afford, as there."
+        )
     else:
         weather = plan.weather(largest)
         with nullcontext(executor) if executor else open_executor() as pool:
-            estimator = fitted_estimator(plan.communities, weather, run, pool, progress)
+            screening = run_trials(plan.communities, weather, run, pool, progress)
+        fit = screening.fit
+        study = screening.study
         caveat = (
-            f"Costs are estimated from trial systems in the weather of {largest.name}: {weather.description}"
+            f"Costs are scaled from trial systems in the weather of {largest.name}: {weather.description}"
         )
-    basis = plan.basis.model_copy(update={"cost_estimator": estimator.fit})
-    studies = (screen_community(item, plan.outline(item), estimator, run) for item in plan.communities)
-    return replace(plan, basis=basis, warnings=[*plan.warnings, caveat]), studies
+
+    def studies() -> Iterator[CommunityStudy]:
+        for done, households in enumerate(plan.communities):
+            progress("Screening", done, len(plan.communities))
+            yield study(households, plan.outline(households), run)
+
+    basis = plan.basis.model_copy(update={"cost_estimator": fit})
+    return replace(plan, basis=basis, warnings=[*plan.warnings, caveat]), studies()
 
 
 def _ranking(
@@ -161,7 +228,7 @@ def _ranking(
     basis: Basis,
     warnings: list[str],
 ) -> Ranking:
-    communities, budget = compare(assessments, settings)
+    communities, budget = compare(assessments, settings, basis.revenue)
     if failed := sum(community.failed for community in communities):
         warnings = [*warnings, f"The simulation failed for {failed:,} of {len(communities):,} communities."]
     return Ranking(

@@ -3,32 +3,39 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from importlib.metadata import version
 from pathlib import PurePath
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from data_contracts.appliances.catalogue import read_catalogue
+from data_contracts.distributions import Distribution
 from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.project import Project, is_synthetic
-from data_contracts.results import Floats
-from data_contracts.settings import validate_settings
+from data_contracts.scenario.version_1 import OLD_DEFAULTS_WARNING
 from data_contracts.site import Site
 from data_contracts.source import Source
 from data_contracts.survey.model import Survey
 from data_contracts.weather import Weather
+from serving.usecases.communities import community_sites, with_communities
 from serving.usecases.ranking.households import Households
-from serving.usecases.ranking.simulated import CommunityTask, Run, price_site
+from serving.usecases.ranking.outline import outline
+from serving.usecases.ranking.pricing import forecast_and_price
+from serving.usecases.ranking.simulated import CommunityTask, Run
 from serving.usecases.weather import site_weather
-from simulator.ranking.results import Basis, CommunityResult
+from simulator.ranking.results import METHOD, Basis, CommunityResult
 from simulator.viability.mix import SENSITIVITY_YEARS
 from simulator.viability.spending import Budgets
 from training import DemandModel, fit_groups
 
 SYNTHETIC = "This survey is synthetic: it shows how the tool works, and describes no real place."
+_GROWTH_KEYS = {
+    "initial_share": "connected_at_start",
+    "connection_years": "connection_years",
+    "new_customers_per_year": "new_customers_per_year",
+}
+_COMMUNITIES_LISTED = 200  # A longer list is the ranking itself, and is not repeated among the settings.
 
 
 @dataclass(frozen=True)
@@ -41,22 +48,15 @@ class Plan:
     warnings: list[str]
 
     def outline(self, households: Households) -> CommunityResult:
-        site = self.sites[households.name]
-        return households.result(site.latitude, site.longitude)
+        return outline(households, self.sites[households.name], self.run.project)
 
     def weather(self, households: Households) -> Weather:
         site = self.sites[households.name]
-        if site.weather_file is None:
-            return site_weather(site, seed=self.run.seed)
-        if site not in self._weather_read:
-            file = _named_file(self.files, site.weather_file)
-            self._weather_read[site] = site_weather(site, seed=self.run.seed, file=file)
-        return self._weather_read[site]
+        file = _named_file(self.files, site.weather_file) if site.weather_file else None
+        return site_weather(site, seed=self.run.seed, file=file)
 
     def task(self, households: Households) -> CommunityTask:
-        return CommunityTask(
-            households, self.outline(households), self.weather(households), self._site_costs_usd, self.run
-        )
+        return CommunityTask(households, self.outline(households), self.weather(households), self.run)
 
     def fingerprint(self, stage: str) -> str:
         """Differs whenever any community's result could."""
@@ -66,51 +66,59 @@ class Plan:
         rows = pd.concat([households.rows for households in self.communities])
         digest.update(pd.util.hash_pandas_object(rows.astype(str), index=False).to_numpy().tobytes())
         for households in self.communities:
-            digest.update(repr(households.forecast).encode() + households.groups.tobytes())
+            known = households.forecast, households.stated_line_km, self.sites[households.name]
+            digest.update(
+                repr(known).encode() + households.groups.tobytes() + households.prices.charged.tobytes()
+            )
         return digest.hexdigest()[:32]
-
-    @cached_property
-    def _site_costs_usd(self) -> tuple[Floats, Floats]:
-        return price_site(self.run, site_weather(Site(), seed=self.run.seed))
-
-    @cached_property
-    def _weather_read(self) -> dict[Site, Weather]:
-        return {}
 
 
 def make_plan(
-    survey: Survey,
+    survey: Survey | None,
     project: Project,
     model: DemandModel,
     files: Mapping[str, Source],
     *,
     samples: int,
     seed: int,
-    horizon_years: int | None,
+    horizon_years: int | None = None,
+    quick: bool = False,
 ) -> Plan:
-    forecast = model.forecast(survey, months_connected=project.months_connected)
+    survey, project = with_communities(survey, project)
+    if project.revenue == "tariff" and quick and project.ranking.estimator == "published":
+        project = project.model_copy(update={"revenue": "ability_to_pay"})  # Its costs are for Nepal's use.
+    forecast, prices, price_warnings = forecast_and_price(survey, project, model)
     wealth = model.groups or fit_groups(survey, project.ranking.wealth_groups, seed)
-    groups, per_row = wealth.assign(survey), survey.customers_per_row()
+    groups, per_row, counted = wealth.assign(survey), survey.customers_per_row(), survey.counted_rows()
     expenditure_usd, income_usd = survey.monthly_expenditure_usd(), survey.money_usd("monthly_income")
+    lines_km = {name: item.line_km for name, item in project.communities.items() if item.line_km is not None}
     communities = [
         Households(
             name,
             survey.customers.iloc[rows],
             per_row[rows],
+            counted[rows],
             groups[rows],
             wealth.k,
             Budgets.from_answers(expenditure_usd[rows], income_usd[rows]),
             forecast.communities[name],
+            forecast.mean_kwh_per_day[rows],
+            prices.take(rows),
+            lines_km.get(name, project.network.line_km),
         )
         for name, rows in sorted(survey.customers.groupby("community").indices.items())
     ]
     catalogue_file = project.load.catalogue_file
     catalogue = read_catalogue(_named_file(files, catalogue_file)) if catalogue_file else None
     years = max(horizon_years or 0, project.ability_to_pay.lifetime_years, *SENSITIVITY_YEARS)
-    sites = {households.name: _site(project, households) for households in communities}
-    settings, defaults = _flat(project), _flat(Project())
+    sites = community_sites(survey, project)
+    run = Run(_for_workers(project, forecast.price_elasticity), catalogue, samples, seed, years)
+    settings, defaults = _flat(project.model_copy(update={"demand": run.project.demand})), _flat(Project())
     synthetic = is_synthetic(survey, project)
     basis = Basis(
+        method=METHOD,
+        revenue=project.revenue,
+        meters_used=any(item.forecast.metered_customers for item in communities),
         title=project.name,
         synthetic=synthetic,
         survey=PurePath(survey.name).name,  # A report gets passed on, and folders are private.
@@ -129,11 +137,13 @@ def make_plan(
     )
     warnings = [
         *[SYNTHETIC] * synthetic,
+        *[OLD_DEFAULTS_WARNING] * (project.format_version == 1),
+        *price_warnings,
         *survey.warnings,
         *forecast.warnings,
         *_unused_sites(project, sites),
     ]
-    return Plan(communities, sites, files, Run(project, catalogue, samples, seed, years), basis, warnings)
+    return Plan(communities, sites, files, run, basis, warnings)
 
 
 def _named_file(files: Mapping[str, Source], name: str) -> Source:
@@ -142,15 +152,20 @@ def _named_file(files: Mapping[str, Source], name: str) -> Source:
     return files[name]
 
 
-def _site(project: Project, households: Households) -> Site:
-    """The community's own table wins over the survey's coordinates, and they over [site]."""
-    settings = project.site.model_dump(exclude_unset=True)
-    located = households.rows[["latitude", "longitude"]].dropna().to_numpy()
-    if len(located):
-        settings["latitude"], settings["longitude"] = np.median(located, axis=0).tolist()
-    if households.name in project.sites:
-        settings |= project.sites[households.name].model_dump(exclude_unset=True)
-    return validate_settings(settings, Site, file=f"the site of {households.name}")
+def _for_workers(project: Project, model_elasticity: float | None) -> Project:
+    """With the defaults that follow from other settings, and without the lists that the plan has applied."""
+    demand, growth, changes = project.demand, project.load.growth, dict[str, Any]()
+    if model_elasticity is not None and isinstance(usual := demand.price_elasticity, Distribution):
+        changes["price_elasticity"] = usual.model_copy(update={"mean": model_elasticity})
+    if project.revenue == "ability_to_pay":
+        changes["connected_at_start"] = 1.0  # As published.
+    changes |= {
+        _GROWTH_KEYS[key]: getattr(growth, key) for key in growth.model_fields_set & _GROWTH_KEYS.keys()
+    }
+    unset = {key: value for key, value in changes.items() if key not in demand.model_fields_set}
+    return project.model_copy(
+        update={"demand": demand.model_copy(update=unset), "sites": {}, "communities": {}}
+    )
 
 
 def _unused_sites(project: Project, sites: Mapping[str, Site]) -> Iterator[str]:
@@ -170,10 +185,12 @@ def _flat(project: Project) -> dict[str, Any]:
                 yield prefix + key, value
 
     settings = project.model_dump(
-        mode="json", exclude={"ability_to_pay", "ranking", "name", "format_version"}
+        mode="json", exclude={"ability_to_pay", "ranking", "name", "format_version", "sites", "communities"}
     )
-    settings["sites"] = {
-        name: site.model_dump(mode="json", exclude_unset=True) for name, site in project.sites.items()
-    }
-    settings["ability_to_pay"] = {"statistic": project.ability_to_pay.statistic}
+    for key in ("sites", "communities"):
+        if len(table := getattr(project, key)) <= _COMMUNITIES_LISTED:
+            settings[key] = {
+                name: item.model_dump(mode="json", exclude_unset=True) for name, item in table.items()
+            }
+    settings["ability_to_pay"] = project.ability_to_pay.model_dump(include={"statistic", "share"})
     return dict(flatten(settings, ""))

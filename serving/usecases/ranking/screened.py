@@ -1,106 +1,187 @@
-"""Screen communities with the cost estimator, which needs a few simulations however many there are."""
+"""Screen communities from a few trial systems, however many communities there are."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from data_contracts.distributions import median_of
 from data_contracts.errors import InputError, Problem
-from data_contracts.results import Floats, Ints, Progress
+from data_contracts.results import Floats, Progress
+from data_contracts.scenario import Design
 from data_contracts.streams import random_stream
 from data_contracts.weather import Weather
-from loadgen.level import load_scale
+from loadgen.community import community_load
 from serving.usecases.ranking.households import Households
-from serving.usecases.ranking.simulated import Run
+from serving.usecases.ranking.simulated import Run, study_of
+from simulator.community.books import Books
+from simulator.community.buyers import Buyers
 from simulator.community.ledger import yearly_cost_usd
+from simulator.community.supply import CommunityDemand
+from simulator.community.trials import Trials
+from simulator.demand import growth_to
+from simulator.draws import Draws
 from simulator.ranking.results import CommunityResult
 from simulator.ranking.stored import CommunityStudy, YearlyCosts
-from simulator.viability.estimator import PUBLISHED_FIT, CostEstimator, fit_estimator, trial_mixes
+from simulator.viability.estimator import PUBLISHED_FIT, PUBLISHED_KWH_PER_DAY, CostFit, fit_line
 from simulator.viability.spending import present_value_weights
+from training.forecasting.communities import CommunityForecast
 
-SCREENED = "Screened with the cost estimator, so it has no design or grant."
-_TRIAL_SAMPLES = 64
+SCREENED = "Screened from trial systems, so it has no design or cash flow of its own."
+PUBLISHED = "Screened with the published cost estimator, so it has no design or grant."
 _POOLED_ROWS = 600
-_PUBLISHED_KWH_PER_DAY = (0.27, 0.65, 1.25)  # Nepal thesis, Table 5.
+_TRIAL_STEP, _FEWEST_TRIALS, _MOST_TRIALS = 1.5, 4, 16
+_KEY = "trial"
 
 
-def published_estimator(group_count: int, years: int) -> CostEstimator:
-    """The Nepal thesis's line. It gives one sum for a project's whole life, and no range."""
-    if group_count != len(PUBLISHED_FIT.usd_per_customer):
-        message = f"The published cost estimator needs 3 wealth groups, and there are {group_count}"
-        raise InputError(Problem(message, 'Use estimator = "fitted".', key="ranking.estimator"))
-    yearly_usd = np.zeros((group_count + 1, years + 1))
-    yearly_usd[:, 0] = [PUBLISHED_FIT.intercept_usd, *PUBLISHED_FIT.usd_per_customer]
-    kwh_per_day = np.array(_PUBLISHED_KWH_PER_DAY)
-    return CostEstimator(yearly_usd, np.zeros(years + 1), kwh_per_day, np.ones(1), PUBLISHED_FIT)
+@dataclass(frozen=True)
+class Screening:
+    trials: Trials
+    futures: Draws
+    group_kwh_per_day: Floats
+    """What the appliances of one customer of each wealth group would use, over the whole survey."""
+    fit: CostFit
+
+    def study(self, households: Households, outline: CommunityResult, run: Run) -> CommunityStudy:
+        project, customers = run.project, households.customers
+        buyers = _buyers(households, self.group_kwh_per_day, run)
+        levels, elasticity = (
+            households.demand_scale(run.samples, run.seed),
+            median_of(project.demand.price_elasticity),
+        )
+        books = self.trials.books(
+            buyers,
+            levels,
+            households.line.km if households.line else None,
+            elasticity,
+            growth_to(self.futures, households.months_connected(project.months_connected)),
+        )
+        wanted_kwh = float(
+            buyers.kwh_per_day @ replace(buyers, budget_share=np.inf).bought(np.ones(1), elasticity)[:, 0]
+        )
+        group_kwh = self.group_kwh_per_day * wanted_kwh / (customers @ self.group_kwh_per_day or 1.0)
+        return study_of(households, _with_reason(outline, SCREENED), books, group_kwh, run)
 
 
-def fitted_estimator(
+def run_trials(
     communities: list[Households], weather: Weather, run: Run, executor: Executor, progress: Progress
-) -> CostEstimator:
-    """Size and simulate trial communities made of the survey's wealth groups, and regress their costs."""
-    rng = random_stream(run.seed, "estimator")
-    load_kw = _load_per_customer_kw(communities, run, rng)
-    scales = np.concatenate([households.demand_scale(_TRIAL_SAMPLES, run.seed) for households in communities])
-    scales = rng.permutation(np.quantile(scales, (np.arange(_TRIAL_SAMPLES) + 0.5) / _TRIAL_SAMPLES))
-    sizes = [households.forecast.customers for households in communities]
-    mixes = trial_mixes(min(sizes), max(sizes), len(load_kw))
-    costs = []
-    for cost in executor.map(partial(_trial_cost_usd, load_kw, scales, weather, run), mixes):
-        costs.append(cost)
-        progress("Fitting the cost estimator", len(costs), len(mixes))
-    settings = run.project.ability_to_pay
-    weights = present_value_weights(settings.lifetime_years, settings.discount_rate)
-    return fit_estimator(mixes, 24 * load_kw.mean(axis=1), np.array(costs), weights)
+) -> Screening:
+    """Size and simulate plants that span the communities' loads, in the shape of the whole survey's."""
+    project, rng = run.project, random_stream(run.seed, "estimator")
+    shape_kw, group_kwh = _pooled_load(communities, run, rng)
+    elasticity = median_of(project.demand.price_elasticity)
+    buyers = [_buyers(households, group_kwh, run) for households in communities]
+    daily_kwh = np.array([item.kwh_per_day @ item.bought(np.ones(1), elasticity)[:, 0] for item in buyers])
+    least, most = max(daily_kwh.min(), 0.1), max(daily_kwh.max(), 4 * daily_kwh.min(), 1)
+    count = int(np.clip(np.log(most / least) / np.log(_TRIAL_STEP) + 2, _FEWEST_TRIALS, _MOST_TRIALS))
+    sizes_kwh = np.geomspace(least, most, count)
 
+    log_sd = max(households.forecast.log_sd for households in communities)
+    levels = CommunityForecast(1, 1.0, log_sd).draw(run.samples, rng)
 
-def screen_community(
-    households: Households, outline: CommunityResult, estimator: CostEstimator, run: Run
-) -> CommunityStudy:
-    customers = households.customers
-    usual_kwh = float(customers @ estimator.kwh_per_day)
-    published = estimator.fit.trials is None
-    scale = 1.0 if published else load_scale(run.project, households.forecast.mean_kwh_per_day, usual_kwh)
-    unusual_usd = np.outer((scale - 1) * estimator.kwh_per_day, estimator.yearly_usd_per_daily_kwh)
-    ratios = random_stream(run.seed, "estimate", households.name).choice(estimator.ratios, run.samples)
-    update = {
-        "kwh_per_day": households.demand_estimate(scale * usual_kwh),
-        "reason": " ".join(filter(None, [outline.reason, SCREENED])),
-    }
-    return CommunityStudy(
-        outline.model_copy(update=update),
-        customers,
-        scale * estimator.kwh_per_day,
-        households.monthly_spending_usd(run.project.ability_to_pay, run.samples, run.seed),
-        YearlyCosts(
-            yearly_usd=np.outer(ratios, estimator.yearly_cost_usd(customers, scale * usual_kwh)),
-            fixed_usd=estimator.yearly_usd[0],
-            by_group_usd=estimator.yearly_usd[1:] + unusual_usd,
-            for_energy_usd=scale * usual_kwh * estimator.yearly_usd_per_daily_kwh,
-        ),
+    def demand(kwh_per_day: float, customers: int = 1, line_km: float = 0) -> CommunityDemand:
+        load_kw = kwh_per_day * shape_kw[None]
+        return CommunityDemand(
+            Buyers.unlimited(customers, kwh_per_day, 0),
+            load_kw,
+            levels,
+            log_sd,
+            project.months_connected,
+            line_km,
+        )
+
+    plants = []
+    for books in executor.map(partial(_trial_books, weather, run), map(demand, sizes_kwh)):
+        plants.append(books)
+        progress("Simulating trial systems", len(plants), count)
+    bare = [
+        run.books(item, run.case(item, weather), Design(), _KEY)[0]
+        for item in (demand(0), demand(0, 2), demand(0, 1, 1))
+    ]
+    futures = Draws(run.case(demand(0), weather), np.arange(run.samples), run.seed, _KEY, strata=run.samples)
+    trials = Trials(plants, bare[0], bare[1], bare[2], futures["network.line_m_per_customer"] / 1000)
+
+    weights = present_value_weights(
+        project.ability_to_pay.lifetime_years, project.ability_to_pay.discount_rate
     )
-
-
-def _trial_cost_usd(load_kw: Floats, scales: Floats, weather: Weather, run: Run, mix: Ints) -> Floats:
-    return yearly_cost_usd(run.supply(mix @ load_kw, int(mix.sum()), scales, weather, "trial").ledger)
-
-
-def _load_per_customer_kw(communities: list[Households], run: Run, rng: np.random.Generator) -> Floats:
-    """Each wealth group's hourly load for one customer, from a sample of the whole survey."""
-    groups = np.concatenate([households.groups for households in communities])
-    count = communities[0].group_count
-    picked = np.concatenate(
-        [rng.permutation(np.flatnonzero(groups == group))[: _POOLED_ROWS // count] for group in range(count)]
+    none_usd, two_usd, km_usd, *plant_usd = (
+        yearly_cost_usd(books.ledger)[:, : len(weights)].mean(axis=0) @ weights for books in (*bare, *plants)
     )
-    rows = pd.concat([households.rows for households in communities]).iloc[picked]
-    pooled = replace(
-        communities[0], name="all", rows=rows, groups=groups[picked], customers_per_row=np.ones(len(picked))
-    )
-    load_kw = run.load(pooled).load_kw_by_group / np.maximum(pooled.customers, 1)[:, np.newaxis]
+    connection_usd = two_usd - none_usd + (km_usd - none_usd) * trials.line_km_per_customer.mean()
     customers = np.sum([households.customers for households in communities], axis=0)
-    forecast_kwh = sum(households.forecast.mean_kwh_per_day for households in communities)
-    return np.asarray(
-        load_kw * load_scale(run.project, forecast_kwh, float(24 * (customers @ load_kw).mean()))
+    bought_kwh = group_kwh * daily_kwh.sum() / (customers @ group_kwh or 1.0)
+    fit = fit_line(sizes_kwh, np.array(plant_usd) - (two_usd - none_usd), bought_kwh, connection_usd)
+    return Screening(trials, futures, group_kwh, fit)
+
+
+def published_study(households: Households, outline: CommunityResult, run: Run) -> CommunityStudy:
+    """By the Nepal thesis's line. It gives one sum for a project's whole life, and no range."""
+    if households.group_count != len(PUBLISHED_KWH_PER_DAY):
+        message = (
+            f"The published cost estimator needs 3 wealth groups, and there are {households.group_count}"
+        )
+        raise InputError(Problem(message, 'Use estimator = "fitted".', key="ranking.estimator"))
+    customers, kwh_per_day = households.customers, np.array(PUBLISHED_KWH_PER_DAY)
+    line_usd = np.zeros((len(customers) + 1, run.years + 1))
+    line_usd[:, 0] = [PUBLISHED_FIT.intercept_usd, *PUBLISHED_FIT.usd_per_customer]
+    yearly_usd = np.tile(np.maximum(np.append(1, customers) @ line_usd, 0), (run.samples, 1))
+    total_kwh = float(customers @ kwh_per_day)
+    return CommunityStudy(
+        _with_reason(outline, PUBLISHED).model_copy(
+            update={"kwh_per_day": households.demand_estimate(total_kwh)}
+        ),
+        customers,
+        kwh_per_day,
+        households.monthly_spending_usd(run.project.ability_to_pay, run.samples, run.seed),
+        YearlyCosts(yearly_usd, line_usd[0], line_usd[1:], np.zeros(run.years + 1)),
+        buyers=Buyers.unlimited(customers.sum(), total_kwh, households.prices.main[0]),
+        income=households.income(run.project),
+    )
+
+
+def _with_reason(outline: CommunityResult, reason: str) -> CommunityResult:
+    return outline.model_copy(update={"reason": " ".join(filter(None, [outline.reason, reason]))})
+
+
+def _buyers(households: Households, group_kwh_per_day: Floats, run: Run) -> Buyers:
+    if run.project.demand_basis == "forecast":
+        return households.buyers(run.project)
+    by_row_kwh = households.customers_per_row * group_kwh_per_day[households.groups]
+    return households.buyers(run.project, np.asarray(np.bincount(households.classes, by_row_kwh), float))
+
+
+def _trial_books(weather: Weather, run: Run, demand: CommunityDemand) -> Books:
+    case = run.case(demand, weather)
+    return run.books(demand, case, run.size(demand, case)[0], _KEY)[0]
+
+
+def _pooled_load(communities: list[Households], run: Run, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """From a sample of all customers: the hourly load of 1 kWh a day, and each wealth group's energy."""
+    count, places = communities[0].group_count, rng.permutation(len(communities))[:_POOLED_ROWS]
+    chosen = [communities[place] for place in np.sort(places)]
+    groups = np.concatenate([households.groups for households in chosen])
+    weights = np.concatenate([households.customers_per_row for households in chosen])
+    picked = np.sort(rng.permutation(np.flatnonzero(weights))[:_POOLED_ROWS])
+    weights = weights[picked] * min(_POOLED_ROWS / weights[picked].sum(), 1)
+    rows = pd.concat([households.rows for households in chosen]).iloc[picked]
+    load = community_load(
+        rows,
+        weights,
+        groups[picked],
+        count,
+        run.project.load,
+        seed=run.seed,
+        key="all",
+        catalogue=run.catalogue,
+    )
+    kwh_per_day, customers = (
+        24 * load.load_kw_by_group.mean(axis=1),
+        np.bincount(groups[picked], weights, count),
+    )
+    mean_kwh = np.full(count, kwh_per_day.sum() / weights.sum())
+    shape_kw = load.load_kw if load.load_kw.any() else np.ones_like(load.load_kw)
+    return shape_kw / (24 * shape_kw.mean()), np.divide(
+        kwh_per_day, customers, out=mean_kwh, where=customers > 0
     )

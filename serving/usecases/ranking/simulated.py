@@ -7,15 +7,39 @@ import numpy as np
 
 from data_contracts.appliances.catalogue import Catalogue
 from data_contracts.project import Project
-from data_contracts.results import Estimate, Floats, Ints
+from data_contracts.results import Estimate, Floats
+from data_contracts.scenario import Design
 from data_contracts.weather import Weather
+from data_contracts.year import HOURS_IN_YEAR
 from loadgen.community import CommunityLoad, community_load
 from loadgen.level import far_apart, load_scale
 from serving.usecases.ranking.households import Households
-from simulator.community.ledger import yearly_cost_usd
-from simulator.community.supply import Supply, supply_community
-from simulator.ranking.results import CommunityResult
-from simulator.ranking.stored import CommunityStudy, YearlyCosts
+from serving.usecases.ranking.outline import noted
+from simulator.case import Case
+from simulator.community.books import Books
+from simulator.community.supply import (
+    CommunityDemand,
+    community_case,
+    design_load_kw,
+    keep_books,
+    size_system,
+)
+from simulator.finance.assets import capex_by_part_usd
+from simulator.finance.statement import energy_by_month, energy_shares
+from simulator.ranking.results import CommunityResult, Flag
+from simulator.ranking.stored import CommunityStudy
+
+_NOTABLE_UNMET_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class ScaledLoad:
+    """A community's load, brought to its forecast."""
+
+    demand: CommunityDemand
+    generated: CommunityLoad
+    day_kw: Floats
+    """The mean day, as (classes, wealth groups, 24)."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +52,48 @@ class Run:
     seed: int
     years: int
 
-    def load(self, households: Households) -> CommunityLoad:
-        return community_load(
+    def load(self, households: Households) -> ScaledLoad:
+        """Each billing class keeps the shape of its own appliances."""
+        project, classes, groups = self.project, households.classes.max() + 1, households.group_count
+        generated = community_load(
             households.rows,
             households.customers_per_row,
-            households.groups,
-            households.group_count,
-            self.project.load,
+            households.classes * groups + households.groups,
+            classes * groups,
+            project.load,
             seed=self.seed,
             key=households.name,
             catalogue=self.catalogue,
         )
-
-    def supply(self, load_kw: Floats, customers: int, scale: Floats, weather: Weather, key: str) -> Supply:
-        return supply_community(
-            load_kw, customers, scale, weather, self.project, years=self.years, seed=self.seed, key=key
+        parts_kw = generated.load_kw_by_group.reshape(classes, groups, HOURS_IN_YEAR).astype(np.float64)
+        own_kwh = 24 * parts_kw.sum(axis=1).mean(axis=1)
+        buyers = households.buyers(project, own_kwh if project.demand_basis == "appliances" else None)
+        for index, kwh_per_day in enumerate(buyers.kwh_per_day):
+            if kwh_per_day and not own_kwh[index]:  # With no appliance to give a shape, the load is flat.
+                rows = households.classes == index
+                parts_kw[index] = np.bincount(
+                    households.groups[rows], households.customers_per_row[rows], groups
+                )[:, None]
+            parts_kw[index] *= load_scale(project, kwh_per_day, 24 * parts_kw[index].sum(axis=0).mean())
+        demand = CommunityDemand(
+            buyers,
+            parts_kw.sum(axis=1),
+            households.demand_scale(self.samples, self.seed),
+            households.forecast.log_sd,
+            households.months_connected(project.months_connected),
+            households.line.km if households.line else None,
         )
+        return ScaledLoad(demand, generated, parts_kw.reshape(classes, groups, -1, 24).mean(axis=2))
+
+    def case(self, demand: CommunityDemand, weather: Weather) -> Case:
+        return community_case(demand, weather, self.project, self.years)
+
+    def size(self, demand: CommunityDemand, case: Case) -> tuple[Design, bool]:
+        return size_system(case, design_load_kw(demand, case, self.project), self.seed)
+
+    def books(self, demand: CommunityDemand, case: Case, design: Design, key: str) -> tuple[Books, Floats]:
+        lifetime_years = self.project.ability_to_pay.lifetime_years
+        return keep_books(case, design, demand, seed=self.seed, key=key, lifetime_years=lifetime_years)
 
 
 @dataclass(frozen=True)
@@ -53,81 +103,79 @@ class CommunityTask:
     households: Households
     outline: CommunityResult
     weather: Weather
-    site_costs_usd: tuple[Floats, Floats]
     run: Run
 
 
 def simulate_community(task: CommunityTask) -> CommunityStudy:
-    households, run = task.households, task.run
-    customers = households.customers
-    load = run.load(households)
-    appliance_kwh = float(24 * load.load_kw.mean())
-    scale = load_scale(run.project, households.forecast.mean_kwh_per_day, appliance_kwh)
-    mean_day_kw = scale * load.load_kw_by_group.reshape(len(customers), -1, 24).mean(axis=1)
-    kwh_per_day = mean_day_kw.sum(axis=1) / np.maximum(customers, 1)
+    households, run, project = task.households, task.run, task.run.project
+    load, customers = run.load(households), households.customers
+    demand = load.demand
+    case = run.case(demand, task.weather)
+    design, meets_limits = run.size(demand, case)
+    books, monthly_kwh = run.books(demand, case, design, households.name)
 
-    demand_scale = households.demand_scale(run.samples, run.seed)
-    supply = run.supply(
-        scale * load.load_kw, int(customers.sum()), demand_scale, task.weather, households.name
+    bought, shares = demand.bought(project), energy_shares(monthly_kwh)
+    day_kw, load_kw = np.tensordot(bought, load.day_kw, 1), bought @ demand.load_kw
+    generated_kw, capex_usd = load.generated.load_kw, capex_by_part_usd(design, case)
+    appliance_kwh = float(24 * generated_kw.mean())
+    warnings = [
+        *_demand_warnings(project, households.forecast.mean_kwh_per_day, appliance_kwh),
+        *["No design meets the limits in [sizing]; this one comes nearest."] * (not meets_limits),
+        *load.generated.warnings,
+        *task.weather.warnings_over(project.ability_to_pay.lifetime_years),
+    ]
+    result = noted(
+        task.outline,
+        _unmet_flags(project, shares["unmet_share"]),
+        warnings,
+        design=design,
+        capex_usd=sum(capex_usd.values()),
+        capex_usd_by_part=capex_usd,
+        **shares,
+        energy_by_month=energy_by_month(monthly_kwh),
+        weather=task.weather.description,
+        appliance_kwh_per_day=appliance_kwh,
+        peak_kw=float(load_kw.max()),
+        peak_minute_kw=float(
+            load_kw.max() * (load.generated.peak_minute_kw / generated_kw.max() if appliance_kwh else 1)
+        ),
+        load_kw_by_group={
+            str(group + 1): day_kw[group].round(5).tolist() for group in np.flatnonzero(customers)
+        },
     )
-    warnings = _demand_warnings(run.project, households.forecast.mean_kwh_per_day, appliance_kwh)
-    result = task.outline.model_copy(
-        update={
-            "kwh_per_day": households.demand_estimate(scale * appliance_kwh),
-            "design": supply.design,
-            "capex_usd": float(supply.capex_usd),
-            "unmet_share": Estimate.from_samples(supply.unmet_share),
-            "diesel_share": Estimate.from_samples(supply.diesel_share),
-            "weather": task.weather.description,
-            "appliance_kwh_per_day": appliance_kwh,
-            "peak_kw": float(scale * load.load_kw.max()),
-            "peak_minute_kw": float(scale * load.peak_minute_kw),
-            "load_kw_by_group": {
-                str(group + 1): mean_day_kw[group].round(5).tolist() for group in np.flatnonzero(customers)
-            },
-            "warnings": [
-                *task.outline.warnings,
-                *warnings,
-                *supply.warnings,
-                *load.warnings,
-                *task.weather.warnings,
-            ],
-        }
-    )
+    wanted_kwh = np.tensordot(demand.bought(project, within_budgets=False), load.day_kw, 1).sum(axis=1)
+    return study_of(households, result, books, wanted_kwh / np.maximum(customers, 1), run)
+
+
+def study_of(
+    households: Households, result: CommunityResult, books: Books, group_kwh_per_day: Floats, run: Run
+) -> CommunityStudy:
     return CommunityStudy(
         result,
-        customers,
-        kwh_per_day,
+        households.customers,
+        group_kwh_per_day,
         households.monthly_spending_usd(run.project.ability_to_pay, run.samples, run.seed),
-        _split_costs(yearly_cost_usd(supply.ledger), task, customers, kwh_per_day),
-        supply.ledger,
+        ledger=books.ledger,
+        detail=books.detail,
+        buyers=books.buyers,
+        income=households.income(run.project),
     )
 
 
-def price_site(run: Run, weather: Weather) -> tuple[Floats, Floats]:
-    """The yearly cost of a site and of each connection, found by supplying no load."""
-    one_usd, two_usd = (
-        yearly_cost_usd(run.supply(np.zeros(8760), count, np.ones(1), weather, "no load").ledger)[0]
-        for count in (1, 2)
-    )
-    return 2 * one_usd - two_usd, two_usd - one_usd
-
-
-def _split_costs(
-    yearly_usd: Floats, task: CommunityTask, customers: Ints, kwh_per_day: Floats
-) -> YearlyCosts:
-    """Groups share, by their energy, what the site and the connections do not explain."""
-    fixed_usd, connection_usd = task.site_costs_usd
-    energy_usd = np.maximum(0, yearly_usd.mean(axis=0) - fixed_usd - customers.sum() * connection_usd)
-    energy_shares = kwh_per_day / (customers @ kwh_per_day or 1.0)
-    return YearlyCosts(
-        yearly_usd, fixed_usd, connection_usd + np.outer(energy_shares, energy_usd), energy_usd
-    )
+def _unmet_flags(project: Project, unmet_share: Estimate) -> Iterator[Flag]:
+    if unmet_share.p95 > max(_NOTABLE_UNMET_SHARE, 2 * project.sizing.max_unmet_share):
+        why = (
+            "though the plant is enlarged" if project.enlarging.enabled else "as the plant is never enlarged"
+        )
+        message = f"In one future in 20, {unmet_share.p95:.0%} or more of demand goes unmet, {why}."
+        yield Flag(kind="unmet_demand", message=message)
 
 
 def _demand_warnings(project: Project, forecast_kwh: float, appliance_kwh: float) -> Iterator[str]:
-    if appliance_kwh == 0 and forecast_kwh > 0:
-        yield "Nobody has an appliance, so there is no load to supply. The cost is that of connections alone."
+    if appliance_kwh == 0 and project.demand_basis == "appliances":
+        yield "Nobody has an appliance, so nothing is sold."
+    elif appliance_kwh == 0:
+        yield "Nobody has an appliance to give the load a shape, so it is taken to be flat."
     elif far_apart(forecast_kwh, appliance_kwh):
         followed = "forecast" if project.demand_basis == "forecast" else "appliances"
         yield (

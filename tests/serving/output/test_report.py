@@ -17,7 +17,15 @@ MARKUP, FORMULA = "<script>alert(1)</script> $x^$", "=1+1"
 @pytest.fixture(scope="module")
 def ranking():
     villages = village(MARKUP, 9, 200), village(FORMULA, 9, 20), village("Silent", 3, None)
-    return rank(*villages, project={"synthetic": True, "name": "<i>Title", "ranking": {"budget_usd": 1e6}})
+    return rank(
+        *villages,
+        project={
+            "synthetic": True,
+            "name": "<i>Title",
+            "revenue": "ability_to_pay",
+            "ranking": {"budget_usd": 1e6},
+        },
+    )
 
 
 def test_the_page_keeps_names_as_text_and_fetches_nothing(ranking):

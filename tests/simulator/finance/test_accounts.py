@@ -95,7 +95,9 @@ def test_the_five_subsidies():
     assert run.subsidies_usd[:2, 0] == pytest.approx([1000, 744 * 0.1 + 3 + 0.5 * 744 * (0.1822 + 0.264)])
     assert run.own_capital_usd[[0, 12], 0] == pytest.approx([9000, 12_000])
     assert run.equity_usd[0] == pytest.approx(1000 - 4500)
-    assert run.depreciation_usd[1] == pytest.approx(9000 / 360)
+    assert run.depreciation_usd[1] == pytest.approx(12_000 / 360)
+    taxed = accounts(business(2, subsidies=subsidies | {"grants_taxed": True}, **tables))
+    assert taxed.depreciation_usd[1] == pytest.approx(9000 / 360)
     ongoing = accounts(business(2, subsidies=subsidies | {"capital_covers_replacements": True}, **tables))
     assert ongoing.own_capital_usd[12] == pytest.approx(9000)
 

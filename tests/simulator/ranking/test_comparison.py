@@ -10,14 +10,20 @@ from simulator.ranking.stored import Assessment
 
 def assessed(name, customers, gap_usd, grant_usd):
     one = Estimate.from_samples([1.0])
-    figures = dict.fromkeys(("cost_usd", "potential_usd", "kwh_per_day"), one)
+    figures = dict.fromkeys(("cost_usd", "revenue_usd", "kwh_per_day"), one)
     result = CommunityResult(community=name, customers=customers, surveyed=customers, **figures)
     return Assessment(result, np.array(gap_usd, float), np.full(5, float(grant_usd)))
 
 
 @pytest.mark.parametrize(
     ("key", "order"),
-    [("gap_per_customer", "BCA"), ("gap", "CAB"), ("grant", "CBA"), ("chance_viable", "ABC")],
+    [
+        ("gap_per_customer", "BCA"),
+        ("gap", "CAB"),
+        ("grant", "CBA"),
+        ("grant_per_customer", "BCA"),
+        ("chance_viable", "ABC"),
+    ],
 )
 def test_each_key_gives_its_own_order(key, order):
     communities = [
@@ -25,5 +31,5 @@ def test_each_key_gives_its_own_order(key, order):
         assessed("B", 100, [-1, 300, 300, 300, 300], 20),  # Once, at 3.
         assessed("C", 10, [100] * 5, 10),  # Never, at 10.
     ]
-    results, _ = compare(communities, RankingSettings(rank_by=key))
+    results, _ = compare(communities, RankingSettings(rank_by=key), "tariff")
     assert "".join(result.community for result in results) == order

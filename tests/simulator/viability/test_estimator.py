@@ -1,17 +1,16 @@
 import numpy as np
 import pytest
+from scipy.stats import linregress
 
-from simulator.viability.estimator import fit_estimator, trial_mixes
+from simulator.viability.estimator import fit_line
 
 
-def test_known_costs_are_recovered():
-    kwh = np.array([0.1, 0.3, 0.9])
-    mixes = trial_mixes(30, 200, 3)
-    capital = 5000 + 250 * mixes.sum(axis=1) + 800 * mixes @ kwh
-    yearly = np.stack([capital, np.full(len(mixes), 1000.0)], axis=1)[:, np.newaxis, :]
-    estimator = fit_estimator(mixes, kwh, yearly, np.array([1, 0.5]))
-    assert estimator.fit.intercept_usd == pytest.approx(5500)
-    assert estimator.fit.usd_per_customer == pytest.approx([330, 490, 970])
-    assert estimator.fit.worst_error_share < 1e-9
-    # Ten poor customers who use 3 kWh a day where 1 is usual.
-    assert estimator.yearly_cost_usd(np.array([10, 0, 0]), 3.0) == pytest.approx([5000 + 2500 + 2400, 1000])
+def test_the_line_is_that_of_ordinary_least_squares():
+    kwh_per_day, cost_usd = np.array([5.0, 10, 20, 40]), np.array([61e3, 64e3, 79e3, 101e3])
+    fit, line = fit_line(kwh_per_day, cost_usd, np.array([0.1, 0.5]), 400), linregress(kwh_per_day, cost_usd)
+    assert fit.intercept_usd == pytest.approx(line.intercept)
+    assert fit.usd_per_customer == pytest.approx([400 + 0.1 * line.slope, 400 + 0.5 * line.slope])
+    assert fit.standard_errors_usd == pytest.approx(
+        [line.intercept_stderr, 0.1 * line.stderr, 0.5 * line.stderr]
+    )
+    assert (fit.r_squared, fit.trials) == (pytest.approx(line.rvalue**2), 4)

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from data_contracts.errors import InputError
 from data_contracts.viability import AbilityToPay, RankingSettings
 from serving.usecases.ranking import rank_study
+from simulator.ranking.assessment import assess
 from simulator.ranking.stored import Study
 from tests.serving.usecases.ranking.villages import by_name, rank, survey_of, village
 from training import builtin_model, fit_groups
@@ -43,11 +45,25 @@ def test_potential_is_five_percent_of_expenditure_for_twelve_years(study):
     assert groups_usd == pytest.approx(middling.gap_usd.p50)
 
 
-def test_enlarging_scales_only_the_cost_that_depends_on_energy(study):
-    middling = by_name(ranked(study))["Middling"]
-    growth = middling.kwh_per_day.p95 / middling.kwh_per_day.mean - 1
-    connections_usd = 40 * 250
-    assert 0 < middling.enlarging_usd / growth < middling.cost_usd.mean - connections_usd
+def test_a_tariff_limits_what_the_affordable_sum_can_bring_in():
+    for tariff, is_limited in ((0.1, True), (90, False)):
+        project = {
+            "revenue": "ability_to_pay",
+            "tariff_usd_per_kwh": tariff,
+            "demand": {"price_elasticity": 0},
+        }
+        (result,) = rank(village("A", 20, 60), project=project).communities
+        assert (result.revenue_usd.mean < 0.5 * result.potential_usd.mean) == is_limited
+        assert result.revenue_usd.mean <= result.potential_usd.mean * (1 + 1e-6)
+
+
+def test_a_stronger_dollar_shrinks_what_local_incomes_are_worth(study):
+    poor = next(item for item in study.communities() if item.result.community == "Poor")
+    weak = replace(poor, ledger=replace(poor.ledger, dollar_strength=2 * poor.ledger.dollar_strength))
+    today, later = (assess(item, AbilityToPay(), "exact") for item in (poor, weak))
+    # Half of each year's sum is lost, and a 12-year annuity at 15%, paid monthly, is worth 5.7841.
+    lost_usd = today.result.potential_usd.mean / 12 / 2 * 5.7841
+    assert (later.grant_usd - today.grant_usd).mean() == pytest.approx(lost_usd, rel=1e-3)
 
 
 def test_discounting_follows_the_annuity_formula(study):
@@ -136,38 +152,40 @@ def test_impossible_incomes_are_set_aside_counted_and_widen_the_range():
 
 def test_the_demand_basis_sets_the_level():
     forecast, appliances = (
-        rank(village("A", 12, 50), project={"demand_basis": basis}).communities[0]
+        rank(village("A", 12, 5000), project={"demand_basis": basis}).communities[0]
         for basis in ("forecast", "appliances")
     )
     for result, level in (
         (forecast, forecast.forecast_kwh_per_day),
         (appliances, appliances.appliance_kwh_per_day),
     ):
-        assert result.kwh_per_day.mean == pytest.approx(level)
+        assert result.kwh_per_day.mean == pytest.approx(level, rel=1e-5)
         assert np.sum(list(result.load_kw_by_group.values())) == pytest.approx(level, rel=1e-3)
 
 
 def test_a_quick_screening_is_close_to_the_full_ranking():
     villages = village("A", 30, 60), village("B", 90, 60)
     full, quick = by_name(rank(*villages)), rank(*villages, quick=True)
-    assert quick.basis.cost_estimator.r_squared > 0.98
+    assert quick.basis.cost_estimator.trials >= 4
     for screened in quick.communities:
         assert screened.cost_usd.mean == pytest.approx(full[screened.community].cost_usd.mean, rel=0.1)
-        assert screened.grant_usd is None
-        assert "no design or grant" in screened.reason
+        assert screened.revenue_usd.p50 == pytest.approx(full[screened.community].revenue_usd.p50, rel=0.2)
+        assert screened.grant_usd.mean == pytest.approx(full[screened.community].grant_usd.mean, rel=0.1)
+        assert "no design" in screened.reason
 
 
 def test_the_published_estimator_gives_the_published_line():
     project = {"ranking": {"estimator": "published"}}
     (screened,) = rank(village("A", 30, 60), project=project, quick=True).communities
     assert screened.cost_usd.p50 == -493 + 10 * (442 + 714 + 1277)
+    assert (screened.revenue_usd.p50, screened.grant_usd) == (pytest.approx(screened.potential_usd.p50), None)
 
 
 def test_a_stored_study_ranks_the_same_and_a_newer_one_is_refused(study):
     assert ranked(Study.from_bytes(study.to_bytes())) == ranked(study)
     newer = io.BytesIO()
     with zipfile.ZipFile(newer, "w") as archive:
-        archive.writestr("study.json", '{"format_version": 2}')
+        archive.writestr("study.json", '{"format_version": 3}')
     with pytest.raises(InputError, match="Upgrade"):
         Study.from_bytes(newer.getvalue())
 
