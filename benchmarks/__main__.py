@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.harness import describe_machine
 
-BENCHMARKS = ("stemm", "sizing", "load", "demand", "reading", "service", "ranking")
+BENCHMARKS = ("stemm", "sizing", "load", "demand", "reading", "service", "uploads", "ranking")
 
 
 def main() -> None:

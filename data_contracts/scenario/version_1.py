@@ -26,6 +26,7 @@ _SHARED: dict[str, Any] = {
         "site_usd": 0,
         "fixed_usd_per_month": _lognormal(50, 0.5),
     },
+    "site": {"legal_time": False},
     "finance": {"debt_sizing": "share"},
     "enlarging": {"enabled": False},
     "demand": {"connected_at_start": 1, "growth": "compound"},

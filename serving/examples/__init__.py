@@ -5,7 +5,7 @@ from pathlib import Path
 
 from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.results import Result
-from serving.workspace import write_file
+from serving.workspace import write_together
 
 EXAMPLES = ("village", "renewvia", "nepal", "rwanda", "form", "load")
 
@@ -25,6 +25,5 @@ def write_example(name: str, folder: Path, *, force: bool = False) -> WrittenExa
     if changed and not force:
         fix = "Choose another folder, or replace it with --force."
         raise InputError(Problem("A different file is already here", fix, file=str(path)) for path in changed)
-    for path, content in files.items():
-        write_file(path, content)
+    write_together(files)
     return WrittenExample(about=str(module.__doc__).splitlines()[0], files=list(map(str, files)))

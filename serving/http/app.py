@@ -24,6 +24,7 @@ from serving.http.api import (
     jobs,
     models,
     predictions,
+    profiles,
     rankings,
     surveys,
 )
@@ -95,7 +96,7 @@ def create_app(config: Config) -> FastAPI:
     )
     app.state.service, app.state.held_uploads = service, pages.HeldUploads(config.held_bytes)
     routers = (predictions.router, surveys.router, communities.router, rankings.router, *analyses.routers)
-    for router in (*routers, models.router, files.router, jobs.router):
+    for router in (*routers, profiles.router, models.router, files.router, jobs.router):
         app.include_router(router, prefix="/v1", dependencies=[Depends(_check_json)])
     app.include_router(health.router)
     for router in pages.ROUTERS:

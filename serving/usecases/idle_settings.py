@@ -142,6 +142,12 @@ def idle_in_project(project: Project, results: Sequence[CommunityResult], *, qui
 def _shared_rules(
     settings: Scenario | Project, happened: _Happened, years: int, tariff_follows_fuel: bool
 ) -> Rules:
+    by_month = isinstance(settings.site.insolation_kwh_per_m2_day, tuple)
+    yield (
+        not (settings.site.weather_file or by_month),
+        "site.legal_time",
+        "one insolation follows the sun's time",
+    )
     battery, economy, demand, finance = settings.battery, settings.economy, settings.demand, settings.finance
     designs = happened.designs
 
@@ -186,7 +192,9 @@ def _shared_rules(
         one_currency += " *.loan_currency *.depreciation.currency costs.running_costs_follow"
     yield economy.currency == "USD", one_currency, "economy.currency is USD"
     yield not economy.devaluation_share, "economy.devaluation_after_years", "economy.devaluation_share is 0"
-    late = isinstance(economy.devaluation_after_years, float) and economy.devaluation_after_years >= years
+    late = (
+        isinstance(economy.devaluation_after_years, float | int) and economy.devaluation_after_years >= years
+    )
     yield late, "economy.devaluation_*", "the devaluation comes after the project's end"
     outlasts = finance.debt_sizing == "cover" and min(finance.loan_years, Finance().loan_years) >= years
     yield outlasts, "finance.loan_years", "a loan sized by cover is repaid within the project's life"

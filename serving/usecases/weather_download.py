@@ -13,13 +13,14 @@ from pathlib import Path
 from threading import Thread
 
 from data_contracts.errors import InputError, Problem, suggest
+from data_contracts.private_files import make_private_folder
 from data_contracts.results import Progress, no_progress
 from data_contracts.site import Site
 from data_contracts.source import Source
 from data_contracts.tables.words import listed
 from serving.usecases.weather import site_weather
 from serving.usecases.weather_services import SERVICES, TIMEOUT_S, WeatherService
-from serving.workspace import make_folder, write_file
+from serving.workspace import write_file
 
 RETRY_WAITS_S = (2.0, 10.0, 30.0)
 _STAGE = "Downloading weather"
@@ -144,7 +145,7 @@ class _Client:
         path = self._path(latitude, longitude)
         with suppress(OSError, InputError):  # A damaged file is fetched again.
             return _usable(Source(path.name, path.read_bytes()), latitude, longitude)
-        make_folder(path.parent)
+        make_private_folder(path.parent)
         try:
             source = _usable(
                 Source(path.name, self._fetch(latitude, longitude).encode()), latitude, longitude

@@ -44,11 +44,13 @@ def as_at_file(site: Site, record: WeatherRecord) -> Site:
     if site.latitude is None or site.longitude is None or _is_far(site, record):
         return site
     offset = site.utc_offset_hours
+    if offset is None and site.legal_time:
+        offset = time_zone_hours(site.latitude, site.longitude)
     return site.model_copy(
         update={
             "latitude": site.latitude if record.latitude is None else record.latitude,
             "longitude": site.longitude if record.longitude is None else record.longitude,
-            "utc_offset_hours": time_zone_hours(site.latitude, site.longitude) if offset is None else offset,
+            "utc_offset_hours": offset,
         }
     )
 

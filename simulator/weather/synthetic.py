@@ -61,7 +61,7 @@ def local_sun(site: Site, *, legal_time: bool) -> Sun:
     if site.longitude is None:
         offset = 0
     elif offset is None:
-        is_placed = legal_time and site.latitude is not None
+        is_placed = legal_time and site.legal_time and site.latitude is not None
         offset = time_zone_hours(latitude, site.longitude) if is_placed else zone_of(site.longitude)
     return Sun.at(np.arange(0.5, HOURS_IN_YEAR), offset, latitude, site.longitude or 0.0)
 

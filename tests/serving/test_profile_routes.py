@@ -3,7 +3,6 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from serving.http.api import profiles
 from serving.http.app import create_app
 from serving.http.config import Config
 
@@ -14,8 +13,6 @@ FLAT_W = "load\n" + "1750\n" * 24
 @pytest.fixture(scope="module")
 def http(tmp_path_factory):
     app = create_app(Config(workspace=tmp_path_factory.mktemp("profiles")))
-    if "/v1/load-metrics" not in app.openapi()["paths"]:
-        app.include_router(profiles.router, prefix="/v1")
     return TestClient(app, base_url="http://127.0.0.1")
 
 

@@ -82,6 +82,7 @@ def forecast_and_price(
     )
     if chose_elasticity and not project.economy.tariff_frozen_years and np.allclose(charged, forecast_at):
         warnings.append(
-            "demand.price_elasticity has no effect here but on the break-even tariff: the price is the forecast's."
+            "demand.price_elasticity has no effect here but on the break-even tariff: "
+            "the price is the forecast's."
         )
     return forecast, Prices(main, charged, forecast_at, is_set), warnings

@@ -33,6 +33,7 @@ SCREENED = "Screened from trial systems, so it has no design or cash flow of its
 PUBLISHED = "Screened with the published cost estimator, so it has no design or grant."
 _POOLED_ROWS = 600
 _TRIAL_STEP, _FEWEST_TRIALS, _MOST_TRIALS = 1.5, 4, 16
+_TRIAL_FUTURES = 500
 _KEY = "trial"
 
 
@@ -79,7 +80,8 @@ def run_trials(
     sizes_kwh = np.geomspace(least, most, count)
 
     log_sd = max(households.forecast.log_sd for households in communities)
-    levels = CommunityForecast(1, 1.0, log_sd).draw(run.samples, rng)
+    count_futures = min(run.samples, _TRIAL_FUTURES)
+    levels = CommunityForecast(1, 1.0, log_sd).draw(count_futures, rng)
 
     def demand(kwh_per_day: float, customers: int = 1, line_km: float = 0) -> CommunityDemand:
         load_kw = kwh_per_day * shape_kw[None]
@@ -100,7 +102,9 @@ def run_trials(
         run.books(item, run.case(item, weather), Design(), _KEY)[0]
         for item in (demand(0), demand(0, 2), demand(0, 1, 1))
     ]
-    futures = Draws(run.case(demand(0), weather), np.arange(run.samples), run.seed, _KEY, strata=run.samples)
+    futures = Draws(
+        run.case(demand(0), weather), np.arange(count_futures), run.seed, _KEY, strata=count_futures
+    )
     trials = Trials(plants, bare[0], bare[1], bare[2], futures["network.line_m_per_customer"] / 1000)
 
     weights = present_value_weights(

@@ -31,8 +31,8 @@ def test_one_community_is_forecast_as_in_the_whole_survey(http, survey_id):
 
 
 def test_money_can_be_declared_to_be_in_another_currency(server, http):
-    dollars = server.upload(b"monthly_airtime_spend,monthly_energy_spend\n5,2\n9,4\n")
-    shillings = server.upload(b"monthly_airtime_spend,monthly_energy_spend\n600,240\n1080,480\n")
+    dollars = server.upload(b"monthly_income\n50\n90\n")
+    shillings = server.upload(b"monthly_income\n6000\n10800\n")
     expected = predict(http, survey_id=dollars)["customers"]
     assert predict(http, survey_id=shillings)["customers"] != expected
     told = predict(http, survey_id=shillings, currency="kes", project={"units_per_usd": {"KES": 120}})

@@ -38,12 +38,15 @@ def test_the_result_is_that_of_the_command(server, ranked, village_files, cli):
 def test_ranking_again_equals_a_new_run_and_starts_no_job(server, http, survey_id, ranked):
     jobs = http.get("/v1/jobs").json()["total"]
     again = http.get(
-        f"{ranked}/result", params={"share": 0.03, "lifetime_years": 22, "budget_usd": 30_000}
+        f"{ranked}/result", params={"lifetime_years": 22, "discount_rate": 0.03, "budget_usd": 30_000}
     ).json()
     assert http.get("/v1/jobs").json()["total"] == jobs
     assert gaps_usd(again) != gaps_usd(server.result(ranked))
 
-    project = {"ability_to_pay": {"share": 0.03, "lifetime_years": 22}, "ranking": {"budget_usd": 30_000}}
+    project = {
+        "ability_to_pay": {"lifetime_years": 22, "discount_rate": 0.03},
+        "ranking": {"budget_usd": 30_000},
+    }
     assert_same_figures(
         again,
         server.result(server.start("rankings", survey_id=survey_id, samples=32, seed=5, project=project)),

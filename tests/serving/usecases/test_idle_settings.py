@@ -37,6 +37,8 @@ LIMITS = (
     "sizing.min_",
     "sizing.smallest_",
     "enlarging.max_",
+    "enlarging.enabled",
+    "battery.max_rate",
     "ranking.rank_by",
     "ranking.top",
 )

@@ -53,7 +53,7 @@ def test_real_households(cli, real_data, tmp_path, file, mapping, count):
         ("A,50", '[site]\nweather_file = "sun.csv"', (), ["sun.csv", "cannot be read"]),
         ("A,50", "[ranking]\nbudget = 5", (), ["ranking.budget", "budget_usd"]),
         ("A,50", "", ("--share", 5), ["share", "less than or equal to 1"]),
-        ("A,50", "", ("--quick", "--rank-by", "grant"), ["no grant"]),
+        ("A,50", '[ranking]\nestimator = "published"', ("--quick", "--rank-by", "grant"), ["no grant"]),
     ],
 )
 def test_bad_input_is_named_with_its_fix(cli, tmp_path, survey, project, flags, expected):
