@@ -5,21 +5,29 @@ import multiprocessing
 import resource
 import tempfile
 import time
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import xlsxwriter
 
 from benchmarks.harness import describe_machine
+from data_contracts.errors import InputError
 from data_contracts.project import Project
+from data_contracts.survey.exports import ROW_BYTES
+from data_contracts.tables import Book
+from data_contracts.tables.limits import reading_limit
 from data_contracts.tables.writing import Cell
 from serving.examples.village import village_survey
 from serving.usecases.checking import open_survey
 
 SIZES = (100_000, 1_000_000)
 CUSTOMERS_PER_COMMUNITY = 100
+LIMIT_BYTES = 1_000_000_000
+T = TypeVar("T")
 
 
 def _rows(count: int) -> Iterator[list[Cell]]:
@@ -71,6 +79,35 @@ def _read(path: Path) -> tuple[int, float, float, float]:
     )
 
 
+def _needed_mb(path: Path) -> float:
+    """The estimate that a reading limit is held against, found as the least limit that lets the file in."""
+    low, high = 1e6, 1e11
+    while high > 1.05 * low:
+        middle = (low * high) ** 0.5
+        try:
+            with reading_limit(int(middle)):
+                Book(path, row_bytes=ROW_BYTES).grid("" if path.suffix == ".csv" else "Sheet1")
+            high = middle
+        except InputError:
+            low = middle
+    return high / 1e6
+
+
+def _refuse(path: Path) -> tuple[float, float]:
+    before_mb, cpu = _peak_mb(), time.process_time()
+    try:
+        with reading_limit(LIMIT_BYTES):
+            open_survey(path, None, Project())
+    except InputError:
+        return time.process_time() - cpu, _peak_mb() - before_mb
+    raise RuntimeError("The file was read in spite of the limit.")
+
+
+def _in_new_process(work: Callable[[Path], T], path: Path) -> T:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, path).result()
+
+
 def main() -> None:
     print(describe_machine())
     print("Reading and checking a synthetic survey of 19 columns, each time in a new process")
@@ -79,12 +116,20 @@ def main() -> None:
         for name, rows in [*cases, ("workbook.xlsx", SIZES[0])]:
             path = Path(folder) / name
             _write(path, rows)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                read, wall_s, cpu_s, added_mb = pool.submit(_read, path).result()
+            read, wall_s, cpu_s, added_mb = _in_new_process(_read, path)
+            estimate = f", {_needed_mb(path):,.0f} MB estimated" if rows == SIZES[0] else ""
             print(
                 f"{name:19}{read:>10,} rows {path.stat().st_size / 1e6:5.0f} MB: "
-                f"{wall_s:5.1f} s ({cpu_s:.1f} s of CPU), {added_mb:,.0f} MB of memory added"
+                f"{wall_s:5.1f} s ({cpu_s:.1f} s of CPU), {added_mb:,.0f} MB of memory added{estimate}"
             )
+        with zipfile.ZipFile(path := Path(folder) / "rows.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("rows.csv", "community,lights\n" + "Mto,2\n" * 5_000_000)
+        cpu_s, added_mb = _in_new_process(_refuse, path)
+        print(
+            f"A zip of {path.stat().st_size / 1e3:.0f} KB with 5,000,000 rows, under a limit of "
+            f"{LIMIT_BYTES / 1e6:,.0f} MB: refused in {cpu_s:.2f} s of CPU, {added_mb:,.0f} MB of memory "
+            "added"
+        )
 
 
 if __name__ == "__main__":

@@ -12,16 +12,27 @@ MAX_FILE_BYTES = 1_000_000_000
 
 @dataclass(frozen=True)
 class Source:
-    """The content of a file. `name` appears in messages and is never opened."""
+    """The content of a file. Every reader takes one in place of a path.
+
+    Attributes:
+        name: What messages call the file. It is never opened, and its ending does not matter.
+        data: The file's bytes, as saved.
+
+    Example:
+        >>> Source("survey.csv", b"community,lights").text()
+        'community,lights'
+    """
 
     name: str
     data: bytes = field(repr=False)
 
     @property
     def digest(self) -> str:
+        """The SHA-256 of the content, in hexadecimal."""
         return hashlib.sha256(self.data).hexdigest()
 
     def text(self) -> str:
+        """The content as text, in whichever encoding it was saved. Raises `InputError` if it is not text."""
         return self.decode()[0]
 
     def decode(self, encoding: str | None = None) -> tuple[str, str | None]:

@@ -10,7 +10,8 @@ from functools import lru_cache
 from data_contracts.errors import suggest
 from data_contracts.survey.columns import COLUMNS, Kind
 from data_contracts.survey.mapping import ColumnMapping
-from data_contracts.survey.vocabulary import ADJECTIVES, ANOTHER_THING, NONE, vocabulary
+from data_contracts.survey.splitting import Splitter
+from data_contracts.survey.vocabulary import NONE, vocabulary
 from data_contracts.tables import fold
 from data_contracts.tables.numbers import iso_currency
 from data_contracts.tables.words import is_unknown, yes_or_no
@@ -26,11 +27,9 @@ NO_ANSWER_CODES = (
 NO_COUNT_CODES = (*NO_ANSWER_CODES, 888, 998, 999, 9999)
 _CODE_TEXTS = frozenset(map(str, NO_ANSWER_CODES))
 _SEPARATORS = re.compile(r"[;,|\r\n\t•·、，；]")
-_GLUE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|TV)|(?<=TV)(?=[A-Z][a-z])|[-_.\\~*#^–—+]+(?=[^\W\d_]| |$)")
 _NEGATIONS = frozenset({"no", "not", "sans", "sem", "sin", "bila"})
 _ALTERNATIVES = frozenset({"or", "ou", "au"})
 _MAX_NAME = 60
-_CONNECTIVES = frozenset({"and", "et", "e", "y", "na", ""})
 _COUNTED = re.compile(
     r"(?P<name>.*?\D) ?(?:[:=*×(]| x| ) ?(?P<count>-?\d[\d.]*)\)?"
     r"|(?P<first>\d+)(?: ?[x×] | ?[×*] ?| )(?P<rest>\D.*)",
@@ -132,7 +131,7 @@ class Answers:
         self.words = words | meanings
         self._own = own
         self._whole = sorted((theirs for theirs in own if _SEPARATORS.search(theirs)), key=len, reverse=True)
-        self._longest = max(word.count("_") for word in self.words) + 3
+        self._splitter = Splitter(self.words, self.lookup, self.spec.kind is Kind.APPLIANCES)
         self._part = lru_cache(maxsize=10_000)(self._read_part)
 
     def knowing(self, labels: Iterable[str]) -> "Answers":
@@ -159,7 +158,7 @@ class Answers:
             return answer.split(";")
         if self.spec.kind is Kind.APPLIANCES:
             words = fold(re.sub(r"\(.*?\)", "", label)).split("_")
-            runs = [run for run in self._runs(words) if fold(run) not in _ALTERNATIVES]
+            runs = [run for run in self._splitter.runs(words) if fold(run) not in _ALTERNATIVES]
             found = [self.lookup(run) for run in runs]
             is_choice = "/" in label or _ALTERNATIVES.intersection(words)
             if found and found[0] and (len(set(found)) == 1 or (is_choice and found[0] != NONE)):
@@ -241,7 +240,7 @@ class Answers:
         if first in _NEGATIONS and self.lookup(rest):
             return [(NONE, None)]
         words = re.split(r"[ /&]+| ?\+ ", re.sub(r" ?: ?", ":", text))[:200]
-        runs = self._runs(words)
+        runs = self._splitter.runs(words)
         if runs and all(self.lookup(run) is not None and run.lower() not in ("no", "0") for run in runs):
             return self._entries(runs)
         counted = _COUNTED.fullmatch(text[:200])
@@ -252,7 +251,7 @@ class Answers:
         if (unglued := self._unglued(text)) is not None:
             return unglued
         # Kobo and ODK join answers with spaces. A "no" among other words may change their sense.
-        known = [self.lookup(run.partition(":")[0]) for run in runs]
+        known = [self._splitter.meaning(run) for run in runs]
         if len(runs) > 1 and NONE not in known and (any(known) or all("_" in run for run in runs)):
             if not any(run.isdigit() for run in runs):
                 return self._entries(runs)
@@ -263,61 +262,17 @@ class Answers:
 
     def _unglued(self, text: str) -> list[tuple[str, int | None]] | None:
         """The entries of a list joined by underscores, hyphens, points, capitals or nothing; else None."""
-        spaced = _GLUE.sub(" ", re.sub(r"(?<=[^\W\d_])[-_](?=\d)| ?: ?", ":", text[:2_000]))
-        words = [piece for word in re.split(r"[ /&]+", spaced) for piece in self._pieces(word) or [word]]
+        words = self._splitter.unglued(text)
         if words == text.split() or {fold(word) for word in words} & (_NEGATIONS | _ALTERNATIVES):
             return None
-        runs = self._runs(words)
-        known = [self.lookup(run.partition(":")[0]) for run in runs]
+        runs = self._splitter.runs(words)
+        known = [self._splitter.meaning(run) for run in runs]
         if runs and None not in known:
             return self._entries(runs)
         # One known word among others is more likely a name of its own, such as "shop_lights".
-        was_known = {self.lookup(run.partition(":")[0]) for run in self._runs(text.split())}
+        was_known = {self._splitter.meaning(run) for run in self._splitter.runs(text.split())}
         is_list = self.spec.kind is Kind.APPLIANCES and len(set(known) - was_known - {None}) > 1
         return self._entries(runs) if is_list and not any(map(str.isdigit, runs)) else None
-
-    def _pieces(self, word: str) -> list[str] | None:
-        """A word as the known answers that it is made of, the longest first."""
-        if not word.isalpha() or len(word) > 200 or self.lookup(word) is not None:
-            return None
-        plain, closed = (
-            fold(word),
-            {key.replace("_", ""): key for key in self.words if len(key) > 2 or key == "tv"},
-        )
-        tails: dict[int, list[str]] = {len(plain): []}
-        for start in reversed(range(len(plain))):
-            for end in sorted(tails, reverse=True):
-                if plain[start:end] in closed:
-                    tails[start] = [closed[plain[start:end]], *tails[end]]
-                    break
-        return tails.get(0)
-
-    def _runs(self, words: list[str]) -> list[str]:
-        """Words grouped into the longest answers that are known, and the names that lie between them."""
-        runs: list[str] = []
-        start, is_open = 0, False  # Whether the last run takes the next into its name.
-        while start < len(words):
-            for end in range(min(len(words), start + self._longest), start, -1):
-                run = " ".join(words[start:end])
-                known = self.lookup(run.partition(":")[0]) is not None
-                if known and ":" not in " ".join(words[start : end - 1]):
-                    break
-            start, word = end, fold(run)
-            if not known and (
-                word in _CONNECTIVES or (word in ADJECTIVES and self.spec.kind is Kind.APPLIANCES)
-            ):
-                continue
-            place = ANOTHER_THING.get(word) if not known and self.spec.kind is Kind.APPLIANCES else None
-            is_plain = not known and run.isalpha() and place != "before"
-            was_plain = bool(runs) and runs[-1].replace(" ", "").isalpha() and self.lookup(runs[-1]) is None
-            if runs and (
-                is_open or place == "after" or (is_plain and was_plain and self.spec.kind is Kind.APPLIANCES)
-            ):
-                runs[-1] += f" {run}"
-            else:
-                runs.append(run)
-            is_open = place == "before"
-        return runs
 
     def _entries(self, runs: list[str]) -> list[tuple[str, int | None]]:
         """Two words in a row for one thing, as in "laptop computer", are one entry."""

@@ -18,6 +18,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
+    """One of our columns: how it is held, what it means, and the answers or the range that it allows."""
+
     kind: Kind
     meaning: str
     choices: tuple[str, ...] = ()

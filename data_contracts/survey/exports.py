@@ -14,11 +14,12 @@ from data_contracts.survey.cells import parse_cells
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.drafting.hints import names_plainly
 from data_contracts.survey.headers import KNOWN_HEADERS, Headers
-from data_contracts.survey.keys import find_key, id_columns, key_of, places_in, repeating_key
+from data_contracts.survey.keys import find_key, id_columns, key_of, places_in
+from data_contracts.survey.long_tables import repeating_key
 from data_contracts.survey.mapping import SurveyMapping
 from data_contracts.tables import Book, Grid, Table, TableLike, find_table, fold
 from data_contracts.tables.layout import best_grid
-from data_contracts.tables.words import listed, row_list
+from data_contracts.tables.words import counted, listed, row_list
 
 ROW_BYTES = 600  # A row of `Survey.customers` has every column, however few the file has.
 HOW_TO_SET = "put {key} = {value} under [file] in a mapping file"
@@ -124,7 +125,7 @@ class SurveyFile:
         self._long, self.is_gathered = (table.cells, owners), True
         table.warnings.append(
             f"Rows with the same {' and '.join(headers)} are one customer: "
-            f"{len(owners):,} rows hold {len(rows):,} customers."
+            f"{len(owners):,} rows hold {counted(len(rows), 'customer')}."
         )
         table.cells = pd.DataFrame(columns, index=rows)
 

@@ -11,10 +11,8 @@ from data_contracts.survey.phrases import mentions, question_in, without
 from data_contracts.tables import Table, fold
 
 _JOINT = " / "
-_WHOSE = "hh|household|customer|client|respondent|meter|interview|menage|hogar|agregado|famil|kaya|mteja|case"
+WHOSE = "hh|household|customer|client|respondent|meter|interview|menage|hogar|agregado|famil|kaya|mteja|case"
 _AREA = "cluster|ea_|psu|grappe|conglomerad|district|region|county|ward_|zone|state_|lga_|kebele|woreda"
-_NAME = f"(?:name|nom|nome|nombre|jina|of|du|de|do|del|la|head|chef|the|{_WHOSE})_"
-_OF_A_CUSTOMER = ("monthly_income", "monthly_expenditure", "household_size", "latitude", "kwh_per_day")
 
 
 def key_of(cells: pd.DataFrame, headers: Sequence[str]) -> pd.Series:
@@ -48,7 +46,7 @@ def id_columns(table: Table) -> list[str]:
 
 def says_whose(table: Table, header: str) -> bool:
     """Whether a header is like "household_id", and not a bare "id" that any table may have."""
-    return mentions(f"{question_in(header)} {table.labels.get(header, '')}", _WHOSE)
+    return mentions(f"{question_in(header)} {table.labels.get(header, '')}", WHOSE)
 
 
 def area_columns(table: Table) -> list[str]:
@@ -85,42 +83,3 @@ def find_key(main: Table, other: Table) -> tuple[list[str], list[str]] | None:
 
 def _counts_rows(cells: pd.Series) -> bool:
     return bool(cells.tolist() == [str(number) for number in range(1, len(cells) + 1)])
-
-
-def repeating_key(table: Table, within: Sequence[str] = ()) -> list[str] | None:
-    """The key of a table with several rows for most customers, such as one for each appliance or person.
-
-    `within` are headers known to name the community.
-    """
-    names = [
-        header
-        for header in table.headers
-        if says_whose(table, header) and not without(question_in(header), _NAME)
-    ]
-    for header in [*id_columns(table), *names]:
-        if (cells := table.cells[header]).is_unique:
-            if says_whose(table, header):
-                return None
-            continue
-        key = [header]
-        for area in dict.fromkeys([*within, *area_columns(table)]):
-            wider = key_of(table.cells, [area, *key])
-            if wider[wider != ""].nunique() > key_of(table.cells, key).nunique():
-                key.insert(0, area)
-        keys = key_of(table.cells, key)[cells.str.lower().str.fullmatch("|n/?a|-+|0|none|unknown") == 0]
-        shared = keys.duplicated(keep=False) & (keys != "")
-        if shared.sum() > len(cells) / 2 and keys.nunique() > 1:
-            # Rows that are plain copies get a warning of their own.
-            return key if len(table.cells.drop_duplicates()) > keys.nunique() else None
-    return None
-
-
-def holds_different_customers(table: Table, key: Sequence[str]) -> bool:
-    """Whether rows that share a key differ in answers that a customer gives once, such as the income."""
-    keys = key_of(table.cells, key)
-    for header in table.headers:
-        if any(names_plainly(table, header, name) for name in _OF_A_CUSTOMER):
-            answered = table.cells[header] != ""
-            if (table.cells[header][answered].groupby(keys[answered]).nunique() > 1).mean() > 0.5:
-                return True
-    return False

@@ -42,7 +42,7 @@ _BREAKS = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID|TV)|(?<=[^\W\d_])(?=\d)|(?<
 def words_of(header: str) -> str:
     """Folded words, each between two "_": "HHSize2" becomes "_hh_size_2_"."""
     # French drops a vowel before an apostrophe, which folding would close up.
-    spaced = re.sub(r"(?i)\b([dl]|qu)['’]", r"\1 ", _BREAKS.sub(" ", header[:300]))
+    spaced = re.sub(r"(?i)\b([dl]|qu)['’]", r"\1 ", _BREAKS.sub(" ", header[:300].replace("°", "o ")))
     return re.sub(r"(?<=_)(hh|household|customer|case(?=id_))(?=[a-z]{2})", r"\1_", f"_{fold(spaced)}_")
 
 

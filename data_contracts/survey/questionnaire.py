@@ -35,6 +35,7 @@ _LABELS = {
 
 
 def answer_label(answer: str) -> str:
+    """How the questionnaire words one of our answers."""
     return _LABELS.get(answer, answer.replace("_", " ").capitalize())
 
 

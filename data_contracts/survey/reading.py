@@ -21,7 +21,13 @@ from data_contracts.survey.exports import SurveyFile
 from data_contracts.survey.flags import worded_flag
 from data_contracts.survey.frame import BLANK_COMMUNITY, customers_frame, one_spelling
 from data_contracts.survey.joins import join_table
-from data_contracts.survey.keys import holds_different_customers, key_of, repeating_key
+from data_contracts.survey.keys import key_of
+from data_contracts.survey.long_tables import (
+    holds_different_customers,
+    item_column,
+    quantity_beside,
+    repeating_key,
+)
 from data_contracts.survey.mapping import ColumnMapping, RowFilter, SurveyMapping, read_mapping
 from data_contracts.survey.model import Survey
 from data_contracts.survey.phrases import span_in
@@ -138,6 +144,12 @@ def _refuse_rows_that_are_not_customers(file: SurveyFile) -> None:
     """A row for each appliance or person would multiply the customers."""
     table = file.table
     if (key := repeating_key(table, file.sources.get("community", ()))) is None:
+        item = item_column(table)
+        if item and (quantity := quantity_beside(table, item)) and quantity not in file.headers.used:
+            table.warnings.append(
+                f"Columns {item} and {quantity} suggest a row for each appliance, but each row was read as a "
+                "customer. If rows belong together, name what they share as customer_key in a mapping file."
+            )
         return
     message = (
         f"Is each row a customer? The {len(table.cells):,} rows hold only "

@@ -13,6 +13,7 @@ from data_contracts.survey.drafting.hints import APPLIANCES
 from data_contracts.survey.flags import are_flags, code_in, distinct_texts, worded_flag
 from data_contracts.survey.phrases import ANY_PERIOD, NUMBER, OWNED, PLANNED, QUANTITY, mentions, question_in
 from data_contracts.tables import Table
+from data_contracts.tables.words import is_unknown
 
 SLOT = "*"
 _SAMPLE_ROWS = 2_000
@@ -66,10 +67,16 @@ def wide_rosters(table: Table, answers: Answers) -> Iterator[tuple[str, RosterRo
             runs.setdefault(header[: match.start()] + SLOT + match[2], {})[int(match[1])] = header
     cells = table.cells.head(_SAMPLE_ROWS)
     for pattern, slots in runs.items():
-        if len(slots) < 2 or min(slots) > 1 or not mentions(pattern, f"{APPLIANCES}|{OWNED}|{PLANNED}"):
+        if len(slots) < 2 or min(slots) > 1 or mentions(pattern, _ANOTHER_LIST):
+            continue
+        # Questions are numbered too, so a run with no telling name needs its counts beside it.
+        is_named = mentions(pattern, f"{APPLIANCES}|{OWNED}|{PLANNED}")
+        if not is_named and not any(
+            mentions(other, QUANTITY) and runs[other].keys() == slots.keys() for other in runs
+        ):
             continue
         answered = [cells[header] for header in slots.values() if (cells[header] != "").any()]
-        if not answered or not _names_appliances(pd.concat(answered), answers, is_likely=True):
+        if not answered or not _names_appliances(pd.concat(answered), answers, is_likely=is_named):
             continue
         beside = {other: run for other, run in runs.items() if run.keys() == slots.keys()}
         # Of two rosters with as many slots, each has the columns that lie among its own.
@@ -115,6 +122,7 @@ def name_column(rows: RosterRows, answers: Answers, sheet: str) -> str | None:
 def _names_appliances(cells: pd.Series, answers: Answers, *, is_likely: bool) -> float:
     """The share of answers that are appliances, or 0 if they are too few. An asset list holds beds too."""
     counts = cells[cells != ""].value_counts().head(200)
+    counts = counts[[not is_unknown(text) for text in counts.index.tolist()]]
     known = {text: answers.appliances_in(text) for text in counts.index.tolist()}
     share = sum(rows for text, rows in counts.items() if known[text]) / max(counts.sum(), 1)
     kinds = len(set().union(*known.values()))
@@ -146,9 +154,9 @@ def count_column(rows: RosterRows, name: str, *, planned: bool = False) -> str |
             continue
         if is_plain or not _is_no_quantity(rows, header, name):
             found.append(
-                (mentions(text, PLANNED) != planned, not mentions(text, QUANTITY), len(found), header)
+                (mentions(text, PLANNED) != planned, not mentions(text, QUANTITY), len(text), header)
             )
-    return min(found)[-1] if found else None
+    return min(found, key=lambda entry: entry[:3])[-1] if found else None
 
 
 def is_position(rows: RosterRows, header: str) -> bool:

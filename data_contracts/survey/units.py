@@ -118,14 +118,18 @@ def use_doubts(survey: Survey) -> Iterator[UnitDoubt]:
         kwh, basis = survey.customers[column].to_numpy(), survey.trace.units.get(column)
         if np.count_nonzero(kwh > 0) < MIN_ANSWERS:
             continue
+        bound = (
+            "its appliances, never switched off, would use"
+            if survey.has("appliances_owned")
+            else "few homes reach"
+        )
         most_kwh, limit = _most_kwh_per_day(survey), 1.0 if basis == "assumed" else _NAMED_FACTOR
         if found := _too_high(survey, (kwh > 0) & _may_be_home(survey), kwh / most_kwh, limit, _NAMED_FACTOR):
             rows, where = found
             yield UnitDoubt(
                 column,
-                f"As read, the median home{where} uses {np.median(kwh[rows]):,.2f} kWh a day, where its "
-                "appliances "
-                f"would use about {np.median(most_kwh[rows]):,.2f} if they never went off",
+                f"As read, the median home{where} uses {np.median(kwh[rows]):,.2f} kWh a day, where {bound} "
+                f"{np.median(most_kwh[rows]):,.2f}",
                 "Which period does the metered use cover?",
                 f'In a mapping file (--mapping), under [columns.{column}], put per = "month" (or "week" or '
                 '"year"), '

@@ -17,6 +17,7 @@ from data_contracts.tables.limits import check_memory, holding, table_bytes
 MAIN_SHEET = "submissions"
 _START = re.compile(r'\s*(?:\[\s*)?\{\s*"')
 _LISTS = ("results", "value", "data", "records", "customers")
+_COUNTED = ("appliances_owned", "appliances_planned")  # As the API takes them: names with their counts.
 Record = dict[str, Any]
 
 
@@ -34,6 +35,8 @@ def read_submissions(source: Source) -> dict[str, Grid]:
     sheets: dict[str, list[Record]] = {}
     for number, record in enumerate(records, 1):
         _add(sheets, MAIN_SHEET, record, number)
+    for row in sheets[MAIN_SHEET] if len(sheets) == 1 else ():
+        del row["_index"]  # There is nothing to join.
     grids, held = {}, 0
     for sheet, rows in sheets.items():
         width = len({key for row in rows for key in row})
@@ -42,10 +45,7 @@ def read_submissions(source: Source) -> dict[str, Grid]:
             grid = frame_grid(pd.DataFrame(rows, dtype=object), source.name)
         held += table_bytes(cells=len(rows) * width)
         grids[sheet] = replace(grid, sheet=sheet, warnings=warnings if sheet == MAIN_SHEET else ())
-    if len(grids) == 1:
-        main = grids[MAIN_SHEET]
-        return {"": replace(main, cells=main.cells.loc[:, main.cells.loc[1] != "_index"], sheet=None)}
-    return grids
+    return grids if len(grids) > 1 else {"": replace(grids[MAIN_SHEET], sheet=None)}
 
 
 def _records(source: Source) -> tuple[list[Record], tuple[str, ...]]:
@@ -101,7 +101,7 @@ def _flat(record: Record, group: str) -> Iterator[tuple[str, Any]]:
             continue  # Attachments, tags and notes.
         elif isinstance(value, dict) and isinstance(point := value.get("coordinates"), list):
             yield from zip((f"{group}{key}_longitude", f"{group}{key}_latitude"), point, strict=False)
-        elif isinstance(value, dict):
+        elif isinstance(value, dict) and key not in _COUNTED:
             yield from _flat(value, f"{group}{key}/")
         else:
             yield group + key, value

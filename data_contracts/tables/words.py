@@ -35,6 +35,7 @@ def is_unknown(text: str) -> bool:
 
 
 def yes_or_no(text: str) -> bool | None:
+    """Yes or no from a word in one of six languages, a tick, or 1 and 0. None for anything else."""
     word = "" if text.startswith("-") else fold(text)
     return True if word in YES else False if word in NO else None
 
@@ -52,4 +53,5 @@ def row_list(rows: Iterable[int]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2,000 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

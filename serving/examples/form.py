@@ -82,6 +82,7 @@ def _choices_sheet() -> list[list[Cell]]:
 
 
 def files() -> dict[str, bytes]:
+    """The XLSForm and the blank CSV, by file name."""
     settings = [["form_title", "form_id", "version"], ["Mini-grid customer survey", "surveyload", "1"]]
     form = workbook_bytes({"survey": _survey_sheet(), "choices": _choices_sheet(), "settings": settings})
     return {"form.xlsx": form, "template.csv": csv_bytes([list(COLUMNS)])}

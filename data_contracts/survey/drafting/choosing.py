@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from data_contracts.survey.amounts import find_coordinate
 from data_contracts.survey.columns import COLUMNS, EXTRA_PREFIX, Kind
 from data_contracts.survey.drafting.fit import ALL_DIFFERENT, YES_AND_NO, value_fit
-from data_contracts.survey.drafting.hints import header_score, stray_words, wording_of
+from data_contracts.survey.drafting.hints import FILLERS, header_score, stray_words, wording_of
 from data_contracts.survey.exports import SurveyFile
 from data_contracts.survey.headers import names_for
-from data_contracts.survey.phrases import mentions
+from data_contracts.survey.phrases import mentions, without
 from data_contracts.survey.quality import MIN_ROWS_OF_OWN_COMMUNITIES
 from data_contracts.tables import Table, fold
 from data_contracts.tables.words import listed
@@ -18,6 +18,7 @@ Questions = dict[str, dict[str, str]]
 """Each question's header, with its tick boxes and their answers if it has any."""
 
 _SAMPLE_ROWS = 3_000
+_NOT_SAID_TO_BE_OWNED = "it lists appliances, but its header does not say that they are owned"
 _LESS_LIKELY = "main_|primary|principal|town_|municipality|place_|location_|salary|wage"
 
 
@@ -97,8 +98,20 @@ def choose_headers(
     for _, name, header, _ in scored:
         if header not in choice.picked.values():
             choice.others.setdefault(name, []).append(header)
+    if "appliances_owned" in set(wanted) - {*choice.picked, *filled}:
+        _take_the_only_boxes(choice, questions)
     choice.picked = {name: choice.picked[name] for name in (*COLUMNS, *chosen) if name in choice.picked}
     return choice
+
+
+def _take_the_only_boxes(choice: Choice, questions: Questions) -> None:
+    """Boxes name their appliances, so a question that is only a number may do if no other lists any."""
+    lists = [header for header, why in choice.left_out.items() if why.endswith(_NOT_SAID_TO_BE_OWNED)]
+    if len(lists) == 1 and questions[header := lists[0]] and not without(header, FILLERS):
+        choice.picked["appliances_owned"] = header
+        choice.evidence["appliances_owned"] = (
+            "its tick boxes are the only list of appliances, so are taken as owned"
+        )
 
 
 def _take_as_named(choice: Choice, table: Table, name: str, header: str, boxes: Mapping[str, str]) -> None:
@@ -119,7 +132,7 @@ def _judge(table: Table, name: str, header: str, boxes: Mapping[str, str]) -> tu
         if name != "appliances_owned" or header_score(wording, "appliances_planned"):
             return 0.0, ""
         if value_fit(replace(table, cells=table.cells.head(100)), name, header, wording, boxes).score >= 0.6:
-            return 0.0, "it lists appliances, but its header does not say that they are owned"
+            return 0.0, _NOT_SAID_TO_BE_OWNED
         return 0.0, ""
     fit = value_fit(table, name, header, wording, boxes)
     if stray := stray_words(wording, name):

@@ -16,8 +16,9 @@ from data_contracts.survey.drafting.money import DraftCurrency, draft_currency
 from data_contracts.survey.drafting.writing import Layout, mapping_toml
 from data_contracts.survey.exports import SurveyFile
 from data_contracts.survey.joins import found_joins, join_table
-from data_contracts.survey.keys import holds_different_customers, repeating_key
+from data_contracts.survey.long_tables import holds_different_customers, repeating_key
 from data_contracts.survey.mapping import Join, SurveyMapping
+from data_contracts.survey.phrases import OWNED, mentions
 from data_contracts.survey.questionnaire import count_question
 from data_contracts.survey.rosters import OpenRoster, describe, find_rosters, open_roster
 from data_contracts.tables import Dialect, Table, TableLike
@@ -79,13 +80,21 @@ def draft_mapping(
     }
     for name, draft in drafts.items():
         draft.others, draft.evidence = choice.others.get(name, []), choice.evidence.get(name, "you chose it")
+    # The questions of a group, such as "home/has_tv", can pass for tick boxes.
     free = [
-        header for header in questions if not questions[header] and header not in {*picked.values(), *closed}
+        header
+        for question, boxes in questions.items()
+        for header in boxes or [question]
+        if question not in {*picked.values(), *closed} and (not boxes or mentions(boxes[header], OWNED))
     ]
     items, unsure = item_columns(file.table, free)
-    for name in items.keys() - drafts.keys() - filled:
-        if name not in chosen or not as_named(file, name):
-            drafts[name] = items[name]
+    for name, draft in items.items():
+        if name in drafts or name in filled:
+            unsure |= dict.fromkeys(
+                [*draft.has.values(), *draft.counts.values()], f"{name} has a list already"
+            )
+        elif name not in chosen or not as_named(file, name):
+            drafts[name] = draft
     _explain_rosters(drafts, rosters)
     # The reader would take a column that has our name, unless told not to.
     for name in COLUMNS.keys() - drafts.keys():
@@ -96,7 +105,11 @@ def draft_mapping(
     layout.joins = _joins_in_use(joined, taken)
     read_anyway = _read_unaided(file)
     unread = [header for header in file.table.headers if header not in taken | read_anyway]
-    left_out = {header: why for header, why in (unsure | left_out).items() if header not in taken}
+    left_out = {
+        header: why
+        for header, why in (unsure | left_out).items()
+        if not taken & {header, *questions.get(header, ())}
+    }
     not_read = [*unread, *(f"sheet {sheet}" for sheet in file.unread)]
     drafts = {name: drafts[name] for name in dict.fromkeys([*COLUMNS, *drafts]) if name in drafts}
     layout.decimal = None if file.mapping.file.decimal else _decimal_mark(file.table, picked)

@@ -28,6 +28,8 @@ SurveyUpload = Annotated[
 
 
 class SurveySummary(StoredItem):
+    """A stored survey."""
+
     rows: int
     communities: int
     metered: bool
@@ -37,6 +39,8 @@ class SurveySummary(StoredItem):
 
 
 class SurveyDetails(SurveySummary):
+    """A stored survey, with what was understood of it and what is doubtful."""
+
     quality: QualityReport
 
 
@@ -84,7 +88,10 @@ def get_survey(service: TheService, id: str) -> SurveyDetails:
 
 @router.delete("/surveys/{id}", status_code=204)
 def delete_survey(service: TheService, id: str) -> None:
-    """Also stops its jobs and deletes their results. Models trained on it stay."""
+    """Also deletes its jobs, their results, and the surveys made from it with meter readings.
+
+    Models trained on it stay.
+    """
     service.store.delete(SurveyRow, id)
 
 

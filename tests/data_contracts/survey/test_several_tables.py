@@ -159,7 +159,7 @@ def test_customers_numbered_anew_in_each_village_are_not_gathered():
 
 @pytest.mark.parametrize(
     "names",
-    [("Appliance {}", "How many {}"), ("kit[{}]/appliance", "kit[{}]/number"), ("item{}_name", "item{}_qty")],
+    [("Appliance {}", "How many {}"), ("kit[{}]/appliance", "kit[{}]/number"), ("rep{}_name", "rep{}_qty")],
 )
 def test_wide_repeats_beside_a_wish_list(names):
     headers = [name.format(slot) for slot in (1, 2) for name in names]
@@ -170,3 +170,15 @@ def test_wide_repeats_beside_a_wish_list(names):
     rows = records(text, draft_mapping(text_file(text)).toml)
     assert [row["appliances_owned"] for row in rows] == [{"fan": 3, "iron": 1}, {"tv": 2}]
     assert [row["appliances_planned"] for row in rows] == [{"tv": None}, {"fan": None, "iron": None}]
+
+
+@pytest.mark.parametrize("key", ["Name", "respondent", "q1"])
+def test_a_long_table_whatever_its_key_is_called(key):
+    text = f"{key},Village,Appliance,Qty\na,Mto,fan,1\na,Mto,tv,1\nb,Mto,fan,2\nc,Mto,tv,0\n"
+    assert owned(text, draft_mapping(text_file(text)).toml) == [{"fan": 1, "tv": 1}, {"fan": 2}, {}]
+
+
+def test_a_long_table_with_gaps_in_its_key_or_none_is_not_read_in_silence():
+    text = "hhid,Appliance,Qty\n1,fan,1\n,tv,1\n2,fan,2\n"
+    assert [problem.row for problem in problems_of(read, text, draft_mapping(text_file(text)).toml)] == [3]
+    assert "a row for each appliance" in read("appliances_owned,Qty\nfan,1\ntv,2\n").warnings[0]

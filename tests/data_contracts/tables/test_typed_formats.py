@@ -77,6 +77,11 @@ def test_kobos_json_with_groups_repeats_and_review():
     assert "3 of 9" in read(text).warnings[0]
 
 
+def test_json_records_of_our_own_keep_their_counts():
+    text = json.dumps([{"appliances_owned": {"tv": 1, "fan": 2}}, {"lights": 1, "appliances_owned": ["fan"]}])
+    assert values("appliances_owned", text) == [{"fan": 2, "tv": 1}, {"fan": None}]
+
+
 LONG = "x" * 30_000
 TOO_LARGE = {
     "rows": lambda: zipped({"a.csv": "community,lights\n" + "A,1\n" * 100_000}),
