@@ -58,9 +58,10 @@ def join_communities(
     for name, community in communities.items():
         rows = rows_of.get(name, nobody)
         if not community.size:
-            if not len(rows):
-                fix = "Give its customers, or spell it as the survey does."
-                problems.append(Problem("This community has no survey rows and no size", fix, value=name))
+            # A project may hold tariffs for more places than one survey has, but a list needs its sizes.
+            if not len(rows) and not len(frame):
+                fix = "Give its customers, or a count for each type."
+                problems.append(Problem("This community has no size", fix, value=name))
             continue
         weights[rows], missing = _weigh(community, types[rows], weights[rows], typical_mix)
         total = round(weights[rows].sum() + sum(missing.values()))
@@ -81,11 +82,15 @@ def join_communities(
     facts = "".join(name + community.model_dump_json() for name, community in sorted(communities.items()))
     warnings = list(survey.warnings)
     if (unlisted := sorted(rows_of.keys() - communities.keys())) and (
-        new := communities.keys() - rows_of.keys()
+        new := sorted(communities.keys() - rows_of.keys())
     ):
         warnings.append(
             f"Only the survey has {listed(unlisted, len(unlisted))}, and only the list of communities has "
-            f"{listed(sorted(new), len(new))}. If two of these are one place, spell them alike."
+            f"{listed(new, len(new))}. If two of these are one place, spell them alike."
+        )
+    if unsized := sorted(name for name in communities.keys() - rows_of.keys() if not communities[name].size):
+        warnings.append(
+            f"With no survey rows and no size, these are left out: {listed(unsized, len(unsized))}."
         )
     return replace(
         survey,

@@ -10,14 +10,17 @@ from serving.cli.meter_options import MeterSettingsFile, MetersFile, MeterUnit, 
 from serving.cli.options import (
     AsJson,
     ChartFile,
+    CommunitiesFile,
     IgnoreMeters,
     MappingFile,
     ModelName,
+    OptionalSurveyFile,
     ProjectFile,
     Seed,
     SkipBadRows,
     SurveyFile,
     Workspace,
+    refuse_without_survey,
 )
 
 app = typer.Typer()
@@ -30,6 +33,7 @@ def train(
     name: Annotated[str, typer.Option("--name", help="The model's name. Training it again adds a version.")],
     mapping: MappingFile = None,
     project_file: ProjectFile = None,
+    communities: CommunitiesFile = None,
     splits: Annotated[int, typer.Option("--splits", min=1, max=1_000, help="Random 70/30 test splits.")] = 30,
     k: Annotated[int, typer.Option("--k", "-k", min=1, max=20, help="Wealth groups to save with it.")] = 3,
     promote: Annotated[
@@ -58,6 +62,7 @@ def train(
     from serving.output.terminal.demand import print_training
     from serving.output.terminal.printing import print_json, progress_bar, warn
     from serving.usecases.checking import open_survey
+    from serving.usecases.communities import add_communities
     from serving.usecases.demand import add_meters, train_survey
     from serving.workspace import workspace_path
 
@@ -65,6 +70,7 @@ def train(
     survey = open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows)
     if meters:
         survey = add_meters(survey, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    survey, project = add_communities(survey, project, communities)
     with progress_bar() as progress:
         details = train_survey(
             workspace_path(workspace),
@@ -88,7 +94,8 @@ def train(
 
 @app.command()
 def predict(
-    survey_file: SurveyFile,
+    survey_file: OptionalSurveyFile = None,
+    communities: CommunitiesFile = None,
     model: ModelName = None,
     mapping: MappingFile = None,
     project_file: ProjectFile = None,
@@ -113,16 +120,22 @@ def predict(
     from serving.output.terminal.demand import print_prediction, save_prediction
     from serving.output.terminal.printing import print_json, warn
     from serving.usecases.checking import open_survey
+    from serving.usecases.communities import add_communities
     from serving.usecases.demand import add_meters, predict_survey
     from serving.usecases.models import load_model
     from serving.workspace import workspace_path
 
-    project, demand_model = read_project(project_file), load_model(workspace_path(workspace), model)
-    survey = open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows)
-    if meters:
-        survey = add_meters(survey, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    refuse_without_survey(survey_file, mapping, meters)
+    project = read_project(project_file)
+    demand_model = load_model(workspace_path(workspace), model or project.builtin_model)
+    surveyed = (
+        open_survey(survey_file, mapping, project, skip_bad_rows=skip_bad_rows) if survey_file else None
+    )
+    if surveyed and meters:
+        surveyed = add_meters(surveyed, meters, unit, meter_settings, days=days, skip_days=skip_days)
+    survey, project = add_communities(surveyed, project, communities)
     prediction = predict_survey(survey, demand_model, project, ignore_meters=ignore_meters)
-    demand_models.refuse_to_replace(out, survey_file, meters)
+    demand_models.refuse_to_replace(out, survey_file, meters, communities)
     save_prediction(prediction, out, chart)
     warn(prediction.warnings)
     if as_json:

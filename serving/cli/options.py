@@ -31,7 +31,10 @@ SkipBadRows = Annotated[
 ]
 ModelName = Annotated[
     str | None,
-    typer.Option("--model", help="A trained model, as NAME or NAME:VERSION. Else the built-in one."),
+    typer.Option(
+        "--model",
+        help="A trained model, as NAME[:VERSION][/METHOD], or williams-2017. Else the built-in one.",
+    ),
 ]
 Workspace = Annotated[
     Path | None,
@@ -55,3 +58,10 @@ IgnoreMeters = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run communities on this Dask cluster.")
 ]
+
+
+def refuse_without_survey(survey: Path | None, *its_files: Path | None) -> None:
+    from data_contracts.errors import InputError, Problem
+
+    if survey is None and any(its_files):
+        raise InputError(Problem("--mapping and --meters are for a survey", "Give the survey's file too."))

@@ -90,8 +90,7 @@ def rank(
         raise InputError(
             Problem("--scenarios needs designs and a folder", "Give --out, and leave out --quick.")
         )
-    if survey is None and (mapping or meters):
-        raise InputError(Problem("--mapping and --meters are for a survey", "Give the survey's file too."))
+    options.refuse_without_survey(survey, mapping, meters)
     settings = read_project(project)
     if tariff is not None:
         settings = validate_settings(

@@ -102,6 +102,9 @@ name = "Renewvia's mini-grids in Kenya"
 # Metered use is understated for connections younger than 21 months, so forecast for a later time.
 months_connected = 24
 
+# What the households paid, over the kWh that they used.
+tariff_usd_per_kwh = 0.5
+
 [units_per_usd]
 KES = 120  # About the rate while the survey ran, from 2021 to 2023.
 
@@ -119,6 +122,15 @@ def _sites() -> str:
     )
 
 
+def _tariffs() -> str:
+    """Payments over kWh suggest 55 to 65 shillings a kWh, and about 22 at two refugee settlements."""
+    lines = (
+        f"[communities.{json.dumps(name)}]\ntariff_usd_per_kwh = 0.18\n"
+        for name in ("Turkana 1", "Turkana 2")
+    )
+    return "\n# The two communities whose payments show a lower tariff.\n" + "\n".join(lines)
+
+
 def files() -> dict[str, bytes]:
     texts = {
         "mapping.toml": f"# For households that are connected and metered.\n{_CREDIT}"
@@ -126,6 +138,6 @@ def files() -> dict[str, bytes]:
         + _CONNECTED,
         "mapping-before-connection.toml": f"# For households before their connection.\n{_CREDIT}"
         + _SHARED.format(more=_BEFORE),
-        "project.toml": _CREDIT + _PROJECT + _sites(),
+        "project.toml": _CREDIT + _PROJECT + _sites() + _tariffs(),
     }
     return {name: text.encode() for name, text in texts.items()}

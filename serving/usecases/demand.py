@@ -8,6 +8,7 @@ from data_contracts.results import Progress, no_progress
 from data_contracts.settings import read_settings
 from data_contracts.source import SourceLike
 from data_contracts.survey import Survey
+from serving.usecases.communities import at_project_tariffs, with_communities
 from serving.usecases.models import Attachments, ModelDetails, check_new_name, load_model, open_registry
 from training import DemandModel, WealthGroups, fit_groups, predict, train_model
 from training.fitting.data import training_data
@@ -54,10 +55,11 @@ def train_survey(
     # Whatever can be refused is refused before the long part.
     check_new_name(name)
     check_method(method)
+    survey = at_project_tariffs(*with_communities(survey, project))
     training_data(survey)
     registry = open_registry(workspace)
     progress("Opening the model registry", 0, 1)
-    registry.check_reachable()
+    registry.check_reachable(name)
     progress("Opening the model registry", 1, 1)
 
     trained = train_model(
@@ -78,8 +80,10 @@ def train_survey(
 
 
 def predict_survey(
-    survey: Survey, model: DemandModel, project: Project, *, ignore_meters: bool = False
+    survey: Survey | None, model: DemandModel, project: Project, *, ignore_meters: bool = False
 ) -> Prediction:
+    """Forecast at the project's sizes and tariffs. With no survey, its `communities` give the counts."""
+    survey = at_project_tariffs(*with_communities(survey, project))
     survey = without_meters(survey) if ignore_meters else survey
     return predict(
         model, survey, months_connected=project.months_connected, synthetic=is_synthetic(survey, project)

@@ -23,6 +23,7 @@ from loadgen.generator import Generator, LoadSeries
 from loadgen.level import FAR_APART, far_apart, load_scale
 from loadgen.summary import LoadSummary, generate_load, settled_kwh_per_day
 from serving.machine import available_cores
+from serving.usecases.communities import at_project_tariffs, with_communities
 from training import DemandModel, WealthGroups, fit_groups
 from training.forecasting.forecast import Forecast
 
@@ -172,6 +173,7 @@ def survey_load(
     progress: Progress = no_progress,
 ) -> GeneratedLoad:
     """A survey's load. On the forecast basis, each community's settled year is scaled to its forecast."""
+    survey = at_project_tariffs(*with_communities(survey, project))
     villages = survey_villages(survey, project, model.groups, catalogue, community=community, seed=run.seed)
     # Communities that are added up each keep the diversity that they have alone.
     simulated = min(project.load.max_simulated_customers * len(villages), MAX_SIMULATED_CUSTOMERS)

@@ -41,7 +41,7 @@ def test_a_table_as_typed_in_a_spreadsheet():
         ("community,customers,shop\nA,5,9", "row 2: The counts by type add up to 9"),
         ("community,customers,tariff_usd_per_kwh\nA,5,55", "does not look like USD"),
         ("community,customers,latitude\nA,5,3", "both latitude and longitude"),
-        ("community,line_km\nA,5", "no survey rows and no size"),
+        ("community,line_km\nA,5", "has no size"),
     ],
 )
 def test_bad_tables_are_refused_with_the_place_and_the_fix(text, said):

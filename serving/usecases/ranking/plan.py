@@ -30,6 +30,10 @@ from simulator.viability.spending import Budgets
 from training import DemandModel, fit_groups
 
 SYNTHETIC = "This survey is synthetic: it shows how the tool works, and describes no real place."
+_TAKEN_AS_CENSUS = (
+    "Where no size is given, those surveyed are taken to be all who will connect. A site's cost is shared "
+    "among its customers, so size does much to set the order. If they are samples, give the real sizes."
+)
 _GROWTH_KEYS = {
     "initial_share": "connected_at_start",
     "connection_years": "connection_years",
@@ -139,6 +143,8 @@ def make_plan(
         *[SYNTHETIC] * synthetic,
         *[OLD_DEFAULTS_WARNING] * (project.format_version == 1),
         *price_warnings,
+        *[_TAKEN_AS_CENSUS]
+        * bool(len(communities) > 1 and survey.customers["community_customers"].isna().any()),
         *survey.warnings,
         *forecast.warnings,
         *_unused_sites(project, sites),
