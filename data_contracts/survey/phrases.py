@@ -56,6 +56,7 @@ def without(header: str, pattern: str) -> list[str]:
     return re.sub(f"(?<=_)(?:{pattern})(?:(?<=_)|[^_]*_)", "_", words_of(header)).replace("_", " ").split()
 
 
+@lru_cache(maxsize=20_000)
 def question_in(header: str) -> str:
     """The header without its groups. A slash before a span of time, as in "kWh/month", starts no question."""
     last = header.rpartition("/")[2]

@@ -18,6 +18,7 @@ Questions = dict[str, dict[str, str]]
 """Each question's header, with its tick boxes and their answers if it has any."""
 
 _SAMPLE_ROWS = 3_000
+_GLANCED_ROWS = 200
 _NOT_SAID_TO_BE_OWNED = "it lists appliances, but its header does not say that they are owned"
 _LESS_LIKELY = "main_|primary|principal|town_|municipality|place_|location_|salary|wage"
 
@@ -70,6 +71,7 @@ def choose_headers(
     table = file.table
     # The first rows of a national survey may all be of one village.
     sample = replace(table, cells=table.cells.iloc[:: 1 + len(table.cells) // _SAMPLE_ROWS])
+    glance = replace(table, cells=table.cells.head(_GLANCED_ROWS))
     wanted = [name for name in COLUMNS if name not in chosen]
     for name in wanted:
         if (header := as_named(file, name)) in questions and header not in (*chosen.values(), *closed):
@@ -86,7 +88,7 @@ def choose_headers(
         for name in (name for name in wanted if name not in choice.picked and name not in filled):
             # Whether a value repeats cannot be told from a sample.
             judged = table if name in ("community", "customer_id") else sample
-            score, evidence = _judge(judged, name, header, boxes)
+            score, evidence = _judge(judged, glance, name, header, boxes)
             if score:
                 scored.append((score, name, header, evidence))
             elif evidence:
@@ -125,21 +127,22 @@ def _take_as_named(choice: Choice, table: Table, name: str, header: str, boxes: 
     choice.picked[name], choice.evidence[name] = header, "it is read under this name with no mapping"
 
 
-def _judge(table: Table, name: str, header: str, boxes: Mapping[str, str]) -> tuple[float, str]:
-    """How well a header and its values both fit, and why. 0 rules it out, with a reason if it came near."""
+def _judge(
+    table: Table, glance: Table, name: str, header: str, boxes: Mapping[str, str]
+) -> tuple[float, str]:
+    """How well a header and its values both fit, and why. 0 rules it out, with a reason if it came near.
+
+    `glance` is a few of the table's rows: enough to say whether a column that is ruled out came near.
+    """
     wording = wording_of(table, header, name)
     if not (words := header_score(wording, name)):
-        if name != "appliances_owned" or header_score(wording, "appliances_planned"):
-            return 0.0, ""
-        if value_fit(replace(table, cells=table.cells.head(100)), name, header, wording, boxes).score >= 0.6:
-            return 0.0, _NOT_SAID_TO_BE_OWNED
-        return 0.0, ""
-    fit = value_fit(table, name, header, wording, boxes)
+        may_list = name == "appliances_owned" and not header_score(wording, "appliances_planned")
+        is_list = may_list and value_fit(glance, name, header, wording, boxes).score >= 0.6
+        return 0.0, _NOT_SAID_TO_BE_OWNED if is_list else ""
     if stray := stray_words(wording, name):
-        return (
-            0.0,
-            f"its header also says {listed(map(repr, stray), len(stray), 4)}" if fit.score > 0.1 else "",
-        )
+        is_near = name != "customer_id" and value_fit(glance, name, header, wording, boxes).score > 0.1
+        return 0.0, f"its header also says {listed(map(repr, stray), len(stray), 4)}" if is_near else ""
+    fit = value_fit(table, name, header, wording, boxes)
     if not fit.score:
         return 0.0, "" if COLUMNS[name].kind is Kind.APPLIANCES and fit == YES_AND_NO else fit.evidence
     label = f"its label, {wording!r}," if header in table.labels and wording != header else "its header"
