@@ -19,7 +19,7 @@ from data_contracts.survey.long_tables import repeating_key
 from data_contracts.survey.mapping import SurveyMapping
 from data_contracts.tables import Book, Grid, Table, TableLike, find_table, fold
 from data_contracts.tables.layout import best_grid
-from data_contracts.tables.words import counted, listed, row_list
+from data_contracts.tables.words import counted, is_unknown, listed, row_list
 
 ROW_BYTES = 600  # A row of `Survey.customers` has every column, however few the file has.
 HOW_TO_SET = "put {key} = {value} under [file] in a mapping file"
@@ -117,7 +117,7 @@ class SurveyFile:
         firsts = np.unique(owners, return_index=True)[1]
         columns = {}
         for header, cells in table.cells.items():
-            filled, places = np.flatnonzero(cells != "")[::-1], firsts.copy()
+            filled, places = np.flatnonzero(_answered(cells))[::-1], firsts.copy()
             places[owners[filled]] = filled  # The last to be written, and so the first in the file, stands.
             columns[header] = cells.array.take(places)
         rows = table.cells.index[firsts]
@@ -149,7 +149,7 @@ class SurveyFile:
         if not self._long or header not in self._long[0]:
             return np.zeros(len(self._long[0]) if self._long else 0, dtype=bool)
         cells, owners = self._long[0][header], self._long[1]
-        return np.asarray((cells != "") & (cells != self.table.cells[header].array.take(owners)))
+        return np.asarray(_answered(cells) & (cells != self.table.cells[header].array.take(owners)))
 
     def own_rows(self) -> tuple[Table, Ints]:
         """The main table as it was before gathering, and the place of each row's customer."""
@@ -250,6 +250,12 @@ class SurveyFile:
                 "This export has no appliances, so they are unknown. If they were asked in a repeat group, "
                 "a CSV leaves them out: export from Kobo as xlsx, or from ODK as a zip."
             )
+
+
+def _answered(cells: pd.Series) -> NDArray[np.bool_]:
+    codes, texts = pd.factorize(cells)
+    answered = [text[:1].isdigit() or not is_unknown(text) for text in texts.tolist()]
+    return np.asarray(np.array(answered, dtype=bool)[codes])
 
 
 def _fresh(table: Table, cells: pd.DataFrame) -> Table:

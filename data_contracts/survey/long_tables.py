@@ -102,7 +102,7 @@ def holds_different_customers(table: Table, key: Sequence[str]) -> bool:
     keys = key_of(table.cells, key)
     for header in table.headers:
         if any(names_plainly(table, header, name) for name in _OF_A_CUSTOMER):
-            answered = (table.cells[header] != "") & (keys != "")
+            answered = table.cells[header].str.contains(r"\d") & (keys != "")
             if (table.cells[header][answered].groupby(keys[answered]).nunique() > 1).mean() > 0.5:
                 return True
     return False

@@ -132,7 +132,7 @@ def test_a_repeat_within_a_repeat_reaches_its_own_customer():
 
 
 LONG = "customer_id,community,appliances_owned,monthly_income\n"
-LONG += "1,Mto,fan,50\n1,Mto,iron,\n1,Juu,fan,9\n1,Juu,tv,9\n"
+LONG += "1,Mto,fan,50\n1,Mto,iron,n/a\n1,Juu,fan,9\n1,Juu,tv,9\n"
 
 
 def test_a_row_for_each_appliance_is_never_a_customer_each():
