@@ -67,7 +67,7 @@ def test_groups_are_ordered_by_number_or_else_by_energy(viability, low, high):
 
 def test_the_terminal_shows_a_name_as_typed(viability):
     shown = viability(f"{HEADER}[red]A[/x],1,3,400,500,200\n").out
-    assert "[red]A[/x]: No mix of customers" in shown
+    assert "[red]A[/x]: Customers could not afford the cost" in shown
 
 
 def test_every_problem_is_reported_at_once(viability):

@@ -5,10 +5,12 @@ from importlib.resources import files
 from jinja2 import BaseLoader, Environment, PackageLoader, PrefixLoader, StrictUndefined
 from markupsafe import Markup
 
+from serving.output.charts import ranking as charts
+from serving.output.wording import answers, assumptions, cash_flow, money, notes
 from serving.output.wording import ranking as wording
 from simulator.ranking.results import Ranking
 
-MAX_CHARTED_COMMUNITIES = 50
+MAX_DETAILED_COMMUNITIES = 50
 
 
 def asset(name: str) -> str:
@@ -22,21 +24,34 @@ def report_loader() -> BaseLoader:
 
 
 def add_report_helpers(environment: Environment) -> Environment:
-    from serving.output.charts import ranking as charts
-
     environment.filters.update(
         about=wording.about,
         whole=wording.whole,
         percent=wording.percent,
         chance=wording.chance,
         span=wording.span,
+        price=wording.price,
+        price_span=wording.price_span,
     )
-    environment.globals.update(wording=wording, charts=charts)
+    environment.globals.update(
+        wording=wording,
+        charts=charts,
+        money_wording=money,
+        note_wording=notes,
+        answers_of=answers.answers_of,
+        assumptions_of=assumptions.assumptions_of,
+        other_settings=assumptions.other_settings,
+        sources_of=assumptions.sources_of,
+        cash_flow_table=cash_flow.cash_flow_table,
+    )
     return environment
 
 
 def report_html(ranking: Ranking) -> str:
-    """One file that needs no network."""
+    """The ranking as one HTML file that needs no network.
+
+    Every community has a row in its table, and the first 50 have a page of their own.
+    """
     environment = Environment(
         loader=report_loader(),
         autoescape=True,
@@ -51,6 +66,6 @@ def report_html(ranking: Ranking) -> str:
             ranking=ranking,
             style=Markup(asset("report.css")),
             script=Markup(asset("sort.js")),
-            max_charted=MAX_CHARTED_COMMUNITIES,
+            max_detailed=MAX_DETAILED_COMMUNITIES,
         )
     )

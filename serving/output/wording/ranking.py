@@ -1,9 +1,13 @@
 """Figures and phrases, the same in the terminal and on the page."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 
 from data_contracts.results import Estimate
 from data_contracts.scenario import Design
+from data_contracts.tables.words import counted, listed
+from simulator.finance.statement import CashFlowYear
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Budget, CommunityResult, Ranking
 from simulator.viability.adapter import Adaptation
@@ -14,6 +18,17 @@ OLD_METHOD = (
     "Release 0.1 made this ranking. It counted what customers can afford as revenue, and left out most of a "
     "site's costs, so it understates the need for subsidy. Rank the survey again."
 )
+_PARTS = {
+    "site": "Site and development",
+    "lines": "Lines",
+    "connections": "Connections",
+    "meters": "Meters",
+    "pv": "Solar array",
+    "battery": "Battery",
+    "inverter": "Inverter",
+    "generators": "Generators",
+    "installation": "Installation",
+}
 
 
 def about(value: float) -> str:
@@ -41,7 +56,28 @@ def span(estimate: Estimate, *, money: bool = True) -> str:
 
 
 def price(usd: float | None) -> str:
-    return "none" if usd is None else f"{usd:,.2f}"
+    """With cents while they matter."""
+    return "none" if usd is None else whole(usd) if abs(usd) >= 100 else f"{usd:z.2f}"
+
+
+def price_span(estimate: Estimate) -> str:
+    return f"{price(estimate.p05)} to {price(estimate.p95)}"
+
+
+def communities(count: int) -> str:
+    return "1 community" if count == 1 else f"{count:,} communities"
+
+
+def names(items: Iterable[CommunityResult], most: int = 3) -> str:
+    found = [item.community for item in items]
+    if 1 < len(found) <= most:
+        return f"{listed(found[:-1], len(found) - 1, most)} and {found[-1]}"
+    return listed(found, len(found), most)
+
+
+def part_name(part: str) -> str:
+    """A key of `capex_usd_by_part`, for people."""
+    return _PARTS.get(part, part.replace("_", " ").capitalize())
 
 
 def describe_revenue(ranking: Ranking) -> str:
@@ -55,12 +91,53 @@ def describe_revenue(ranking: Ranking) -> str:
 def describe_size(community: CommunityResult) -> str:
     how = {
         "census": "all surveyed",
-        "assumed_census": "taking those surveyed as a census",
+        "assumed_census": "taking those surveyed to be everyone",
         "sample": f"from a sample of {community.surveyed:,}",
         "counts": "none surveyed",
         None: f"{community.surveyed:,} surveyed",
     }
-    return f"{community.customers:,} customers, {how[community.size_from]}"
+    return f"{counted(community.customers, 'customer')}, {how[community.size_from]}"
+
+
+def describe_line(community: CommunityResult) -> str:
+    if community.line_km is None:
+        return ""
+    how = {
+        "stated": ", as stated",
+        "coordinates": ", from its customers' coordinates",
+        "per_customer": ", assumed from the number of customers",
+        None: "",
+    }
+    return f"{about(community.line_km)} km of line{how[community.line_from]}"
+
+
+def describe_break_even(community: CommunityResult) -> str:
+    """Empty where no tariff was sought."""
+    if (tariff := community.break_even_tariff_usd_per_kwh) is not None:
+        return f"At {price(tariff)} USD a kWh it would need no grant, allowing for people buying less."
+    if (tariff := community.cost_reflective_tariff_usd_per_kwh) is not None:
+        return (
+            "No tariff removes the need for a grant, since people buy less as the price rises. "
+            f"If they bought as much as now, it would take {price(tariff)} USD a kWh."
+        )
+    return ""
+
+
+def other_reasons(community: CommunityResult) -> str:
+    """Its `reason`, less what `describe_break_even` says."""
+    return re.sub(r"No tariff up to .*? rises\.", "", community.reason or "").strip()
+
+
+def describe_debt(years: list[CashFlowYear]) -> str:
+    """What a lender looks for first in a yearly cash flow."""
+    covers = [(year.dscr.p50, year.year) for year in years if year.dscr]
+    if not covers:
+        return "Nothing is borrowed, so there is no debt cover to show."
+    cover, year = min(covers)
+    return (
+        "Debt cover (DSCR) is revenue less running costs and tax, over the loan payments due, in the "
+        f"futures that have a loan. Its median is lowest in year {year}, at {cover:z.2f}."
+    )
 
 
 def places(community: CommunityResult) -> str:
@@ -79,27 +156,27 @@ def describe_design(design: Design) -> str:
 
 
 def describe_moves(adaptation: Adaptation) -> str:
+    """What would have to change for customers to afford their supply."""
     if not adaptation.moves:
-        return "Nobody has to move."
+        return "Together, customers can afford the service that they want."
     if not any(adaptation.adapted):
-        return "No mix of customers covers its cost without subsidy."
+        return "Customers could not afford the cost even if some took a smaller service or none."
     moves = [
         f"{move.customers:,} of group {move.from_group} "
-        + ("unconnected" if move.to_group is None else f"served as group {move.to_group}")
+        + ("stayed unconnected" if move.to_group is None else f"took group {move.to_group}'s service")
         for move in adaptation.moves
     ]
-    return "; ".join(moves) + "."
+    return f"Customers could afford the cost if {', and '.join(moves)}."
 
 
 def describe_budget(budget: Budget) -> str:
     if not budget.communities:
         return f"A budget of {budget.budget_usd:,.0f} USD is less than any one community's {budget.pays}."
-    count = len(budget.communities)
     return (
-        f"A budget of {budget.budget_usd:,.0f} USD connects {budget.customers:,} customers in {count:,} "
-        f"{'community' if count == 1 else 'communities'}, for {budget.pays}s of about "
+        f"A budget of {budget.budget_usd:,.0f} USD connects {budget.customers:,} customers in "
+        f"{communities(len(budget.communities))}, for {budget.pays}s of about "
         f"{whole(budget.planned_usd)} USD ({span(budget.subsidy_usd)}). "
-        f"The chance that it suffices is {chance(budget.chance_enough)}."
+        f"The chance that it is enough is {chance(budget.chance_enough)}."
     )
 
 

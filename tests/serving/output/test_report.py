@@ -33,7 +33,7 @@ def test_the_page_keeps_names_as_text_and_fetches_nothing(ranking):
     assert "<script>alert" not in page
     assert "<i>" not in page
     assert "&lt;script&gt;alert(1)" in page
-    assert page.count("<svg") == 2 + 2 * 2 + 1  # Gaps and map; load and cash flow twice; one load alone.
+    assert page.count("<svg") == 2 + 3 * 2 + 2  # Gaps and map; load and energy; cash flow where ranked.
     assert all(target.startswith(("#", "data:")) for target in re.findall(r'(?:src|href)="([^"]*)"', page))
     assert "Synthetic data" in page
 

@@ -1,0 +1,128 @@
+"""What a ranking rests on, in a planner's words. A setting's key is given as the way to change it."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from data_contracts.distributions import Distribution
+from serving.output.wording.ranking import percent, whole
+from simulator.ranking.results import Basis, Ranking
+
+# The key, its name and its unit. A unit that starts with % is a share.
+_MAIN = (
+    ("tariff_usd_per_kwh", "Tariff", "USD a kWh"),
+    ("billing.monthly_charge_usd", "Standing charge", "USD a month"),
+    ("billing.connection_fee_usd", "Connection fee", "USD"),
+    ("billing.collection_rate", "Bills that are paid", "%"),
+    ("ability_to_pay.share", "Most that a household spends", "% of its budget"),
+    ("ability_to_pay.lifetime_years", "Project life", "years"),
+    ("ability_to_pay.discount_rate", "Discount rate in the gap", "% a year"),
+    ("costs.site_usd", "Site and development", "USD a site"),
+    ("costs.line_usd_per_km", "Lines", "USD a km"),
+    ("network.line_m_per_customer", "Line, where none is known", "m a customer"),
+    ("costs.network_usd_per_customer", "Connection", "USD a customer"),
+    ("costs.meter_usd_per_customer", "Meter", "USD a customer"),
+    ("costs.pv_usd_per_kwp", "Solar panels", "USD a kWp"),
+    ("costs.balance_usd_per_kwp", "Mounting and wiring", "USD a kWp"),
+    ("costs.battery_usd_per_kwh", "Battery", "USD a kWh"),
+    ("costs.inverter_usd_per_kw", "Inverter", "USD a kW"),
+    ("costs.generator_usd_per_kw", "Generator", "USD a kW"),
+    ("costs.fixed_usd_per_month", "Running a site", "USD a month"),
+    ("costs.customer_usd_per_month", "Serving a customer", "USD a month"),
+    ("fuel.usd_per_litre", "Diesel", "USD a litre"),
+    ("finance.debt_share", "Most that is borrowed", "% of capital"),
+    ("finance.interest_rate", "Interest", "% a year"),
+    ("finance.loan_years", "Term of the loan", "years"),
+    ("finance.cost_of_equity", "Investor's required return", "% a year"),
+    ("finance.tax_rate", "Tax", "% of profit"),
+)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    name: str
+    value: float
+    """The median, where it is uncertain."""
+    range: tuple[float, float] | None
+    """The 5th and 95th percentiles."""
+    unit: str
+    is_default: bool
+    key: str
+
+
+def assumptions_of(ranking: Ranking) -> list[Assumption]:
+    """The settings that a planner is most likely to check. Those that the ranking lacks are left out."""
+    settings, found = _settings(ranking), []
+    for key, name, unit in _MAIN:
+        value, is_default = settings.get(key, (None, True))
+        scale = 100 if unit.startswith("%") else 1
+        if isinstance(value, dict):
+            low, middle, high = (scale * Distribution(**value).quantile(np.array([0.05, 0.5, 0.95]))).tolist()
+            found.append(Assumption(name, middle, (low, high), unit, is_default, key))
+        elif value is not None:
+            found.append(Assumption(name, scale * value, None, unit, is_default, key))
+    return found
+
+
+def other_settings(ranking: Ranking, *, defaults: bool) -> dict[str, str]:
+    """The rest, as text by key: those left at their defaults, or those that were not."""
+    main = {key for key, _, _ in _MAIN}
+    return {
+        key: _text(value)
+        for key, (value, is_default) in _settings(ranking).items()
+        if key not in main and is_default == defaults
+    }
+
+
+def sources_of(basis: Basis) -> dict[str, str]:
+    """The survey, the models and the run."""
+    version = f", version {basis.model_version}" if basis.model_version else ""
+    income = "the bills that are collected" if basis.revenue == "tariff" else "what customers can afford"
+    sources = {
+        "Survey": f"{basis.survey} (SHA-256 {basis.survey_digest})",
+        "Demand model": f"{basis.model}{version}: {basis.model_description}",
+        "Method": f"That of release {basis.method}. Revenue is {income}.",
+        "Wealth groups": basis.wealth_groups,
+    }
+    if basis.meters_used is not None:
+        sources["Meter readings"] = "Used in the forecast" if basis.meters_used else "None used"
+    if fit := basis.cost_estimator:
+        sources["Quick screening"] = (
+            f"Costs are about {whole(fit.intercept_usd)} USD a site, plus "
+            f"{' / '.join(map(whole, fit.usd_per_customer))} USD a customer by wealth group, "
+            f"from {fit.source}."
+        )
+        if fit.worst_error_share is not None:
+            sources["Quick screening"] += (
+                f" The fit to {fit.trials} trial systems is {percent(fit.worst_error_share)} out at worst."
+            )
+    run = f"surveyload {basis.product_version}; {basis.samples:,} simulated futures; seed {basis.seed}"
+    return sources | {"Run": run}
+
+
+def _settings(ranking: Ranking) -> dict[str, tuple[Any, bool]]:
+    """Each value, and whether it is the default. A distribution's parameters are gathered under one key."""
+    flat, defaults = ranking.basis.settings, set(ranking.basis.defaults_used)
+    settings: dict[str, tuple[Any, bool]] = {}
+    for key, value in flat.items():
+        parent, _, name = key.rpartition(".")
+        if value is not None and f"{parent}.distribution" in flat:
+            parts, is_default = settings.get(parent, ({}, True))
+            settings[parent] = parts | {name: value}, is_default and key in defaults
+        elif value is not None:
+            settings[key] = value, key in defaults
+    # These can be changed after the run, so the basis does not have the last word.
+    for prefix, chosen in (("ability_to_pay", ranking.ability_to_pay), ("ranking", ranking.ranking)):
+        for name, value in chosen:
+            if value is not None:
+                settings[f"{prefix}.{name}"] = value, value == type(chosen).model_fields[name].default
+    return settings
+
+
+def _text(value: object) -> str:
+    """As a project file would have it."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{name} = {_text(part)}" for name, part in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,38 @@
+"""The yearly cash flow's lines, named once for the report, the terminal and the workbooks."""
+
+from simulator.finance.statement import CashFlowYear
+
+# The field, its title, and its sign in the investor's cash flow.
+MONEY_LINES = (
+    ("revenue_usd", "Revenue", 1),
+    ("running_usd", "Running costs", -1),
+    ("tax_usd", "Tax", -1),
+    ("capital_usd", "Capital", -1),
+    ("borrowed_usd", "Borrowed", 1),
+    ("debt_service_usd", "Loan payments", -1),
+    ("residual_usd", "Value left", 1),
+)
+NET = "Net to investor"
+COVER = "Debt cover"
+MEANS = (
+    "Each line is its mean over the simulated futures, in today's USD, so that the lines add up. Dear "
+    "futures pull a mean up, so capital in year 0 can exceed the capital at median prices."
+)
+
+
+def cash_flow_table(years: list[CashFlowYear]) -> tuple[list[str], list[list[str]]]:
+    """Headers, and a row for each year and for the total. Lines that are always zero are left out."""
+    lines = [line for line in MONEY_LINES if any(abs(getattr(year, line[0])) >= 0.5 for year in years)]
+    lines.append(("equity_usd", NET, 1))
+    headers = ["Year", "Connected", "kWh sold", *(title for _, title, _ in lines)]
+    figures = [[year.sold_kwh, *(sign * getattr(year, name) for name, _, sign in lines)] for year in years]
+    rows = [
+        [str(year.year), f"{year.customers:,.0f}", *(f"{value:z,.0f}" for value in values)]
+        for year, values in zip(years, figures, strict=True)
+    ]
+    rows.append(["Total", "", *(f"{sum(column):z,.0f}" for column in zip(*figures, strict=True))])
+    if any(year.dscr for year in years):
+        headers.append(COVER)
+        for row, cover in zip(rows, [*(year.dscr for year in years), None], strict=True):
+            row.append(f"{cover.p50:z.2f}" if cover else "")
+    return headers, rows
