@@ -1,5 +1,6 @@
 """The sizing search against an exhaustive grid, on synthetic communities from 2 to 2,000 kWh a day."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
 
@@ -11,9 +12,10 @@ from data_contracts.supply import SupplySettings
 from serving.output.terminal.simulation import describe_design
 from serving.usecases.weather import site_weather
 from simulator.analyses.candidates import DesignSpace
-from simulator.analyses.search import Search, Tried
+from simulator.analyses.search import BRISK, THOROUGH, Effort, Search, Tried
 from simulator.analyses.sizing import DesignObjective
-from simulator.community.supply import community_case, sizing_objective, supply_community
+from simulator.community.buyers import Buyers
+from simulator.community.supply import CommunityDemand, community_case, sizing_objective
 
 REACH = np.array([4.0, 3.0, 2.0, 1.6])  # In typical sizes: further than the search first looks.
 VARIANTS = {
@@ -52,33 +54,36 @@ def exhaustive(objective: DesignObjective) -> Tried:
 
 def main() -> None:
     print(f"Sizing: {describe_machine()}")
-    gaps, times = [], []
+    efforts = {"size": THOROUGH, "rank": BRISK}
+    gaps, times = defaultdict(list), defaultdict(list)
     for name, load_kw, site, settings in communities():
-        # One customer and no fixed cost, since costs that no design changes would flatter the comparison.
-        settings = settings.model_copy(
-            update={"costs": settings.costs.model_copy(update={"fixed_usd_per_month": 0})}
+        demand = CommunityDemand(
+            Buyers.unlimited(1, 24 * load_kw.mean(), 0.5), load_kw[None], np.ones(1), 0, 12, 0
         )
-        weather = site_weather(site, seed=0)
-        objective = sizing_objective(community_case(load_kw, 1, weather, settings, years=16), seed=0)
+        objective = sizing_objective(
+            community_case(demand, site_weather(site, seed=0), settings, 16), load_kw, seed=0
+        )
 
-        def search(objective: DesignObjective = objective) -> Tried:
-            return Search(DesignSpace(objective.futures.case), objective).run()
+        grid = exhaustive(objective)
+        print(f"{name}, against the best of {len(grid.places):,} on the grid:")
+        for command, effort in efforts.items():
 
-        found, grid = search(), exhaustive(objective)
-        assert found.figures["excess"][found.best] == grid.figures["excess"][grid.best] == 0
-        gaps.append(found.figures["loss"][found.best] / grid.figures["loss"][grid.best] - 1)
-        times.append(best_seconds(search))
+            def search(objective: DesignObjective = objective, effort: Effort = effort) -> Tried:
+                return Search(DesignSpace(objective.futures.case), objective, effort).run()
+
+            found = search()
+            assert found.figures["excess"][found.best] == grid.figures["excess"][grid.best] == 0
+            gaps[command].append(found.figures["loss"][found.best] / grid.figures["loss"][grid.best] - 1)
+            times[command].append(best_seconds(search))
+            print(
+                f"  {command}: {gaps[command][-1]:+.2%}, from {len(found.places):,} designs in "
+                f"{times[command][-1]:.2f} s: {describe_design(found.designs.design(found.best))}"
+            )
+    for command in efforts:
         print(
-            f"{name}: {gaps[-1]:+.2%} against the best of {len(grid.places):,} on the grid, "
-            f"from {len(found.places):,} designs in {times[-1]:.2f} s: "
-            f"{describe_design(found.designs.design(found.best))}"
+            f"{command}: {np.mean(gaps[command]):+.2%} on average; "
+            f"at worst {max(gaps[command]):+.2%} and {max(times[command]):.2f} s"
         )
-    print(f"Worst: {max(gaps):+.2%} and {max(times):.2f} s. Targets: 1% and 0.5 s")
-    scale = np.random.default_rng(0).lognormal(-0.32, 0.8, 500)
-    seconds = best_seconds(
-        lambda: supply_community(load_kw, 500, scale, weather, settings, years=16, seed=0, key="")
-    )
-    print(f"The last community sized, and then 500 samples of 16 years: {seconds:.2f} s")
 
 
 if __name__ == "__main__":

@@ -175,7 +175,10 @@ def survey_village(
     settings: LoadSettings,
     catalogue: Catalogue,
 ) -> Village:
-    """One community's rows of a survey as classes of customers. Counted rows get their type's appliances."""
+    """One community's rows of a survey as classes of customers. Counted rows get their type's appliances.
+
+    A row's wealth is its group modulo `group_count`, so that further groups can set other things apart.
+    """
     reader = _Reader(catalogue, settings)
     columns = ("customer_type", "appliances_owned", "appliances_planned", "lights", "wtp_package")
     rows: dict[_Answers, list[float]] = defaultdict(list)
@@ -207,7 +210,7 @@ def survey_village(
             else:
                 reader.notes["typical" if rates is None else "neighbours"] += len(weights)
             if rates is None:
-                rates = reader.typical(answers.kinds, answers.group, group_count)
+                rates = reader.typical(answers.kinds, answers.group % group_count, group_count)
             named = {holding.name for holding in holdings}
             holdings += [
                 reader.holding(name, kind, quantity, share)

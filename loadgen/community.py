@@ -45,6 +45,7 @@ def community_load(
     village = survey_village(customers, weights, groups, group_count, settings, catalogue)
     load = Generator(village, settings.settled(), LoadRun(by="group", realisations=1, seed=seed), key).draw()
     parts = dict(zip(load.parts, load.load_kw_by_part, strict=True))
+    sets = int(groups.max(initial=0)) // group_count + 1  # Multiples of it keep billing classes apart.
     none = np.zeros(load.load_kw_by_part.shape[1])
-    by_group = np.array([parts.get(group_name(group), none) for group in range(group_count)])
+    by_group = np.array([parts.get(group_name(group), none) for group in range(group_count * sets)])
     return CommunityLoad(load.load_kw, by_group, load.peak_minute_kw, village.warnings + load.warnings)

@@ -13,13 +13,29 @@ from data_contracts.results import Floats, Ints
 from simulator.analyses.candidates import DesignSpace, Family, as_designs
 from simulator.case import Designs
 
-ROUNDS = 18
 CONTINUED_FAMILIES, CONTINUED_ROUNDS = 2, range(4, 11)
-FIRST_ROUND, LATER_ROUNDS, ELITE = 96, 64, 12
+ELITE = 12
 FIRST_REACH = np.array([2.6, 2.2, 1.5, 1.4])  # In typical sizes of PV, battery, inverter and fleet.
 WIDENING = (0.7, 4.0)  # Steps of mixed lengths: with short ones only, the search closes in before it arrives.
-# After each round, how far behind the leader a family may be, as a share of the leader's yearly cost.
-ALLOWED_LAG = (1.0, 0.3, 0.2, 0.12, 0.08, 0.05, 0.03, 0.02, 0.015, 0.01, 0.005)
+
+
+@dataclass(frozen=True)
+class Effort:
+    first_designs: int
+    """For each family."""
+    designs_a_round: int
+    least_designs_a_round: int
+    """Over all families. A round has a cost of its own, so the last family gets more."""
+    allowed_lag: tuple[float, ...]
+    """Before each round, how far behind the leader a family may be, as a share of the leader's cost."""
+    jitter_kept: float
+
+
+THOROUGH = Effort(
+    96, 64, 64, (np.inf, np.inf, 0.2, 0.12, 0.08, 0.05, 0.03, 0.02, 0.015, 0.01, *[0.005] * 8), 0.75
+)
+BRISK = Effort(64, 64, 128, (0.35, 0.12, 0.05, 0.02, 0.01, 0.005), 0.6)
+"""For a ranking, whose demand is far less certain than the last percent of a design's cost."""
 
 Figures = dict[str, Floats]
 """For each design: `excess` over the limits, `loss` to minimise, `yearly_usd` as its scale, and any more."""
@@ -58,8 +74,10 @@ class Tried:
 
 
 class Search:
-    def __init__(self, space: DesignSpace, evaluate: Callable[[Designs], Figures]) -> None:
-        self.space, self.tried = space, Tried(evaluate)
+    def __init__(
+        self, space: DesignSpace, evaluate: Callable[[Designs], Figures], effort: Effort = THOROUGH
+    ) -> None:
+        self.space, self.tried, self.effort = space, Tried(evaluate), effort
         # Each family's best points, best first, and their places among those tried.
         self.elites: dict[Family, tuple[Floats, Ints]] = {}
         # The search's own moves. The futures that designs are judged on come from the user's seed.
@@ -70,11 +88,12 @@ class Search:
         if (listed := self.space.listed_points()) is not None:
             self.tried.add(np.vstack([self.space.sizes(family, listed) for family in families]))
             return self.tried
-        strata = self._rng.permuted(np.tile(np.arange(FIRST_ROUND) + 0.5, (4, 1)), axis=1).T / FIRST_ROUND
+        count = self.effort.first_designs
+        strata = self._rng.permuted(np.tile(np.arange(count) + 0.5, (4, 1)), axis=1).T / count
         first = strata * FIRST_REACH
         first[:4] = np.array([[0.0], [1.5], [4.0], [10.0]])  # Nothing, and ever more of everything.
         self._try(dict.fromkeys(families, first))
-        self._narrow(families, range(ROUNDS))
+        self._narrow(families, range(len(self.effort.allowed_lag)))
         return self.tried
 
     def continue_from(self, scout: "Search") -> None:
@@ -87,13 +106,19 @@ class Search:
 
     def _narrow(self, families: list[Family], rounds: range) -> None:
         for number in rounds:
-            lag = ALLOWED_LAG[min(number, len(ALLOWED_LAG) - 1)]
-            families = [family for family in families if number < 2 or self._in_the_running(family, lag)]
+            effort = self.effort
+            families = [
+                family for family in families if self._in_the_running(family, effort.allowed_lag[number])
+            ]
             if not families:
                 return
+            count = max(effort.designs_a_round, effort.least_designs_a_round // len(families))
             # Families often peak near one another, so each also tries the others' best points.
-            borrowed = np.array([self.elites[family][0][0] for family in families])[: LATER_ROUNDS // 4]
-            own = {family: _propose(self.elites[family][0], self._rng, number) for family in families}
+            borrowed = np.array([self.elites[family][0][0] for family in families])[: count // 4]
+            own = {
+                family: _propose(self.elites[family][0], self._rng, count, effort.jitter_kept**number)
+                for family in families
+            }
             self._try(
                 {family: np.vstack([borrowed, points[len(borrowed) :]]) for family, points in own.items()}
             )
@@ -108,19 +133,19 @@ class Search:
             self.elites[family] = np.vstack([old_points, points])[distinct[best]], places[best]
 
     def _in_the_running(self, family: Family, lag: float) -> bool:
+        if lag == np.inf:
+            return True
         place, leader, figures = self.elites[family][1][0], self.tried.best, self.tried.figures
         if figures["excess"][place] > 0:
             return bool(figures["excess"][place] <= figures["excess"][leader] + lag / 4)
         return bool(figures["loss"][place] - figures["loss"][leader] <= lag * figures["yearly_usd"][leader])
 
 
-def _propose(elite: Floats, rng: np.random.Generator, round_number: int) -> Floats:
+def _propose(elite: Floats, rng: np.random.Generator, count: int, jitter_kept: float) -> Floats:
     weights = np.log(len(elite) + 0.5) - np.log(np.arange(1, len(elite) + 1))
     weights /= weights.sum()
     centre = weights @ elite
     # Random mixes of the elite's offsets have the elite's covariance.
-    moves = rng.standard_normal((LATER_ROUNDS, len(elite))) @ (np.sqrt(weights)[:, None] * (elite - centre))
-    jitter = 0.15 * 0.75**round_number * (centre + 0.1) * rng.standard_normal(moves.shape)
-    return np.asarray(
-        np.maximum(centre + np.geomspace(*WIDENING, LATER_ROUNDS)[::-1, None] * moves + jitter, 0)
-    )
+    moves = rng.standard_normal((count, len(elite))) @ (np.sqrt(weights)[:, None] * (elite - centre))
+    jitter = 0.15 * jitter_kept * (centre + 0.1) * rng.standard_normal(moves.shape)
+    return np.asarray(np.maximum(centre + np.geomspace(*WIDENING, count)[::-1, None] * moves + jitter, 0))

@@ -13,7 +13,7 @@ from data_contracts.scenario.sizing import Sizing
 from data_contracts.supply import SupplySettings
 from data_contracts.weather import Weather
 from simulator.analyses.candidates import DesignSpace
-from simulator.analyses.search import Search
+from simulator.analyses.search import BRISK, Search
 from simulator.analyses.sizing import DesignObjective
 from simulator.case import Case, Designs
 from simulator.community.books import Books
@@ -30,6 +30,11 @@ from simulator.viability.mix import whole_customers
 SIZING_AGE_YEARS = 6
 MONTH_PARTS = 4
 """A ranking dispatches a quarter of each month's days, and another quarter in each following year."""
+# Left out of the search, whose tolerances are shares of the cost.
+_SAME_FOR_ANY_DESIGN = (
+    "site_usd", "development_usd", "line_usd_per_km", "network_usd_per_customer", "meter_usd_per_customer",
+    "fixed_usd_per_month", "customer_usd_per_month",
+)  # fmt: skip
 _SERVED_SHARE_OF_SUNSHINE = 0.5  # Of a kWp's rated output, after losses, storage and what is spilled.
 
 
@@ -116,7 +121,7 @@ def design_load_kw(demand: CommunityDemand, case: Case, settings: SupplySettings
 def size_system(case: Case, load_kw: Floats, seed: int) -> tuple[Design, bool]:
     """The design of least yearly cost for `load_kw`, and whether it meets the limits."""
     objective = sizing_objective(case, load_kw, seed)
-    tried = Search(DesignSpace(objective.futures.case), objective).run()
+    tried = Search(DesignSpace(objective.futures.case), objective, BRISK).run()
     return tried.designs.design(tried.best), bool(tried.figures["excess"][tried.best] <= 0)
 
 
@@ -146,6 +151,7 @@ def sizing_objective(case: Case, load_kw: Floats, seed: int) -> DesignObjective:
         # A full battery would be free energy for a single year.
         battery={"initial_wear": 0.5, "initial_charge": (1 + scenario.battery.min_charge) / 2},
         enlarging={"enabled": False},
+        costs=dict.fromkeys(_SAME_FOR_ANY_DESIGN, 0.0),
     )
     futures = Draws(typical, np.zeros(1, np.int64), seed, deterministic=True)
     return DesignObjective(futures, Runner(), with_npv=False)

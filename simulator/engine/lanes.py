@@ -5,6 +5,7 @@ one LLVM vector instruction, which the compiler splits to fit the machine: AVX-5
 Nothing rests on the loop vectoriser, which gives up silently on a loop the size of ours.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -216,19 +217,26 @@ def lane_record(*names: str, keys: tuple[str, ...] = ()) -> np.dtype[Any]:
 def pack(record: np.dtype[Any], rows: int, shape: tuple[int, ...] = (), **values: Any) -> Records:
     """Records of shape (blocks, *shape), from values that broadcast to (*shape, rows). The rest are zero."""
     blocks = -(-rows // LANES)
-    size = blocks * int(np.prod(shape)) * record.itemsize
+    size = blocks * math.prod(shape) * record.itemsize
     memory = np.zeros(size + 64, np.uint8)
     start = -memory.ctypes.data % 64  # A vector that straddles cache lines takes twice as long to load.
     records = memory[start : start + size].view(record).reshape(blocks, *shape)
+    last = len(shape)
+    blocks_first = (last, *range(last), last + 1)
     for name, value in values.items():
+        if isinstance(value, int | float):
+            records[name] = value
+            continue
         padded = np.empty((*shape, blocks * LANES), record[name].base)
         padded[..., :rows] = value
-        padded[..., rows:] = padded[..., rows - 1 : rows]
-        records[name] = np.moveaxis(padded.reshape(*shape, blocks, LANES), -2, 0)
+        if rows % LANES:
+            padded[..., rows:] = padded[..., rows - 1 : rows]
+        records[name] = padded.reshape(*shape, blocks, LANES).transpose(blocks_first)
     return records
 
 
 def unpack(records: Records, name: str, rows: int) -> NDArray[np.float64]:
     """One field as (*shape, rows)."""
-    lanes = np.moveaxis(records[name], 0, -2).astype(np.float64, order="C")
+    blocks_beside_lanes = (*range(1, records.ndim), 0, records.ndim)
+    lanes = records[name].transpose(blocks_beside_lanes).astype(np.float64, order="C")
     return lanes.reshape(*records.shape[1:], len(records) * LANES)[..., :rows]

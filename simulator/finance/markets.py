@@ -1,6 +1,8 @@
 """Fuel price, inflation and the exchange rate (Williams 2017, sections 7.3.2 and 7.3.4)."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -32,7 +34,29 @@ class Markets:
         return real if basis == "real" else real * self.prices(side)
 
 
+@dataclass(frozen=True)
+class _SameMarkets:
+    """Equal for all draws that give the same markets, whatever their site."""
+
+    key: Hashable
+    draws: Draws = field(compare=False)
+
+
 def draw_markets(draws: Draws) -> Markets:
+    """Every community of a ranking faces the same, so they are drawn once. Do not write to the arrays."""
+    if draws.quantiles or any(key.startswith(("fuel.", "economy.")) for key in draws.values):
+        return _draw_markets(draws)
+    scenario = draws.case.scenario
+    rows = draws.seed, draws.strata, draws.deterministic, draws.samples.tobytes()
+    return _shared_markets(_SameMarkets((scenario.economy, scenario.fuel, scenario.years, rows), draws))
+
+
+@lru_cache(maxsize=16)
+def _shared_markets(same: _SameMarkets) -> Markets:
+    return _draw_markets(same.draws)
+
+
+def _draw_markets(draws: Draws) -> Markets:
     economy = draws.case.scenario.economy
     usd_prices = _price_index(draws, economy.usd_inflation, "usd")
     local_prices, strength = usd_prices, np.ones_like(usd_prices)

@@ -59,7 +59,7 @@ class Run:
             households.rows,
             households.customers_per_row,
             households.classes * groups + households.groups,
-            classes * groups,
+            groups,
             project.load,
             seed=self.seed,
             key=households.name,
