@@ -9,6 +9,7 @@ import pandas as pd
 from data_contracts.errors import InputError, Problem
 from data_contracts.meters.model import DAY_S, HOUR_S, Meter, MeterReadings
 from data_contracts.survey.model import Survey
+from data_contracts.survey.units import with_stated_units
 
 OFFPEAK_HOURS = slice(10, 16)
 USE_COLUMNS = ["kwh_per_day", "kwh_peak_per_day", "kwh_offpeak_per_day"]
@@ -88,7 +89,7 @@ def join_meters(survey: Survey, readings: MeterReadings, *, days: int = 30, skip
         warnings.append("The meter file replaces the metered use in the survey.")
     joined = matched.reindex(ids)
     return replace(
-        survey,
+        with_stated_units(survey, *USE_COLUMNS),
         customers=survey.customers.assign(**{column: joined[column].to_numpy() for column in USE_COLUMNS}),
         digest=hashlib.sha256(f"{survey.digest} {readings.digest} {days} {skip_days}".encode()).hexdigest(),
         warnings=(*survey.warnings, *readings.warnings, *filter(None, [readings.summary]), *warnings),

@@ -33,6 +33,7 @@ from data_contracts.tables.words import counted, listed, row_list
 FindingKind = Literal[
     "duplicates", "similar_communities", "missing_answers", "implausible_values", "impossible_budgets",
     "unknown_appliances", "ignored_columns", "unmapped_columns", "no_exchange_rate", "impossible_units",
+    "few_rows",
 ]  # fmt: skip
 
 FORECAST, LOAD, GROUPS, ABILITY = "demand forecast", "load profile", "wealth groups", "ability to pay"
@@ -67,6 +68,7 @@ _USUAL_RANGE = {
     "kwh_peak_per_day": (0, 100),
     "kwh_offpeak_per_day": (0, 100),
 }
+FEW_FOR_A_GRID = 30
 _MOST_OF_AN_APPLIANCE = 50
 _MOST_DEGREES_FROM_CENTRE = 0.5
 
@@ -335,6 +337,30 @@ def unknown_appliances(survey: Survey, catalogue: Collection[str] = APPLIANCE_NA
 def _with_nearest(name: str, catalogue: Collection[str]) -> str:
     near = get_close_matches(name, catalogue, n=1, cutoff=0.75)
     return f"{name}: perhaps {near[0]}" if near else name
+
+
+def few_rows(survey: Survey) -> Iterator[Finding]:
+    """Communities whose handful of rows would be costed as the whole village."""
+    unsized = survey.customers["community"][survey.customers["community_customers"].isna()]
+    sized = set(survey.customers["community"][survey.customers["community_customers"].notna()])
+    sizes = unsized.value_counts().sort_index()
+    if few := [
+        f"{name} ({rows})" for name, rows in sizes.items() if rows < FEW_FOR_A_GRID and name not in sized
+    ]:
+        message = (
+            f"These have few rows, which are taken to be all who will connect: {listed(few, len(few))}. "
+            "If they are samples, give the sizes in community_customers, or with --communities."
+        )
+        yield Finding(kind="few_rows", message=message, weakens=[TOTALS], count=len(few))
+
+
+def unread_community_column(survey: Survey) -> str | None:
+    """An ignored column that seems to name the communities, where all rows were taken as one."""
+    if not (survey.customers["community"] == ONE_COMMUNITY).all():
+        return None
+    return next(
+        (header for header in survey.ignored_columns[:500] if header_score(header, "community")), None
+    )
 
 
 def unmapped_columns(survey: Survey) -> Iterator[Finding]:

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 SurveyFile = Annotated[
-    Path, typer.Argument(metavar="SURVEY", help="The survey: CSV, TSV, xlsx or an ODK zip.")
+    Path,
+    typer.Argument(metavar="SURVEY", help="The survey: CSV, xlsx, Stata, SPSS, Parquet, JSON or an ODK zip."),
 ]
 OptionalSurveyFile = Annotated[
     Path | None, typer.Argument(metavar="SURVEY", help="The survey. With --communities, it may be left out.")

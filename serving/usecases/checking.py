@@ -111,6 +111,7 @@ def survey_quality(
     findings = [
         *quality.unmapped_columns(survey),
         *quality.doubts(survey),
+        *quality.few_rows(survey),
         *quality.impossible_budgets(survey),
         *quality.unknown_appliances(survey, appliances),
         *quality.missing_answers(survey),

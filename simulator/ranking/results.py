@@ -14,6 +14,7 @@ from simulator.viability.mix import GroupGap, SensitivityCell
 
 FlagKind = Literal[
     "sample_as_census",
+    "villages_merged",
     "counts_only",
     "no_incomes",
     "budgets_bind",

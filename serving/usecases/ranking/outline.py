@@ -9,12 +9,12 @@ from data_contracts.distributions import median_of
 from data_contracts.project import Project
 from data_contracts.site import Site
 from data_contracts.survey.model import MAX_MONTHLY_BUDGET_USD, MIN_MONTHLY_BUDGET_USD
+from data_contracts.survey.quality import FEW_FOR_A_GRID
 from serving.usecases.ranking.households import Households
 from simulator.community.buyers import HOUSEHOLDS
 from simulator.ranking.results import CommunityResult, Flag
 from simulator.viability.spending import ENOUGH_ANSWERS
 
-_FEW_FOR_A_GRID = 30
 _SCATTERED_M_PER_CUSTOMER = 100
 _TARIFF_RATIO_SEEN = 3.0  # No study of mini-grids changed a price by more.
 NO_MONEY_ANSWERS = (
@@ -86,7 +86,7 @@ def _size_from(households: Households) -> Literal["census", "assumed_census", "s
 
 
 def _flags(households: Households, result: CommunityResult, project: Project) -> Iterator[Flag]:
-    if result.size_from == "assumed_census" and result.surveyed < _FEW_FOR_A_GRID:
+    if result.size_from == "assumed_census" and result.surveyed < FEW_FOR_A_GRID:
         yield Flag(
             kind="sample_as_census",
             message=f"The {result.surveyed} surveyed are taken to be all who will connect, so each bears "

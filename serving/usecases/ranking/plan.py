@@ -16,15 +16,16 @@ from data_contracts.project import Project, is_synthetic
 from data_contracts.scenario.version_1 import OLD_DEFAULTS_WARNING
 from data_contracts.site import Site
 from data_contracts.source import Source
+from data_contracts.survey import quality
 from data_contracts.survey.model import Survey
 from data_contracts.weather import Weather
 from serving.usecases.communities import community_sites, with_communities
 from serving.usecases.ranking.households import Households
-from serving.usecases.ranking.outline import outline
+from serving.usecases.ranking.outline import noted, outline
 from serving.usecases.ranking.pricing import forecast_and_price
 from serving.usecases.ranking.simulated import CommunityTask, Run
 from serving.usecases.weather import site_weather
-from simulator.ranking.results import METHOD, Basis, CommunityResult
+from simulator.ranking.results import METHOD, Basis, CommunityResult, Flag
 from simulator.viability.mix import SENSITIVITY_YEARS
 from simulator.viability.spending import Budgets
 from training import DemandModel, fit_groups
@@ -50,9 +51,11 @@ class Plan:
     run: Run
     basis: Basis
     warnings: list[str]
+    flags: list[Flag]
+    """For every community."""
 
     def outline(self, households: Households) -> CommunityResult:
-        return outline(households, self.sites[households.name], self.run.project)
+        return noted(outline(households, self.sites[households.name], self.run.project), self.flags, [])
 
     def weather(self, households: Households) -> Weather:
         site = self.sites[households.name]
@@ -88,6 +91,8 @@ def make_plan(
     horizon_years: int | None = None,
     quick: bool = False,
 ) -> Plan:
+    if survey is not None:
+        quality.refuse_impossible_units(survey)
     survey, project = with_communities(survey, project)
     if project.revenue == "tariff" and quick and project.ranking.estimator == "published":
         project = project.model_copy(update={"revenue": "ability_to_pay"})  # Its costs are for Nepal's use.
@@ -146,10 +151,17 @@ def make_plan(
         *[_TAKEN_AS_CENSUS]
         * bool(len(communities) > 1 and survey.customers["community_customers"].isna().any()),
         *survey.warnings,
+        *map(str, quality.unmapped_columns(survey)),
         *forecast.warnings,
         *_unused_sites(project, sites),
     ]
-    return Plan(communities, sites, files, run, basis, warnings)
+    flags = []
+    if header := quality.unread_community_column(survey):
+        message = (
+            f"The column {header} was not read, so all rows are costed as one village. Map it to community."
+        )
+        flags.append(Flag(kind="villages_merged", message=message))
+    return Plan(communities, sites, files, run, basis, list(dict.fromkeys(warnings)), flags)
 
 
 def _named_file(files: Mapping[str, Source], name: str) -> Source:
