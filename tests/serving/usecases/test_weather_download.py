@@ -139,3 +139,20 @@ def test_nothing_is_asked_without_coordinates_or_of_an_unknown_service(service, 
     with pytest.raises(InputError, match="Did you mean nasa-power"):
         download_weather(SITES, "nasapower", tmp_path)
     assert service.requests == []
+
+
+def test_rank_downloads_only_when_asked(service, cli, tmp_path):
+    (tmp_path / "list.csv").write_text("community,customers,latitude,longitude\nA,50,3.1,35.6\nB,50,,\n")
+    arguments = "rank", "--communities", tmp_path / "list.csv", "--samples", 4, "--json"
+    assert (cli(*arguments).code, service.requests) == (0, [])
+    found = {
+        item["community"]: item
+        for item in cli(*arguments, "--download-weather", "nasa-power").json["communities"]
+    }
+    assert found["A"]["weather"].startswith("NASA POWER")
+    flagged = [
+        name
+        for name, item in found.items()
+        if any(flag["kind"] == "default_sunshine" for flag in item["flags"])
+    ]
+    assert flagged == ["B"]

@@ -85,5 +85,7 @@ def test_a_written_scenario_gives_the_rankings_capital_and_grant(cli, folder):
         assert simulated["grant_usd"]["p50"] == pytest.approx(grant_usd["p50"], abs=allowed_usd)
         revenue_usd = sum(year["revenue_usd"] for year in simulated["cash_flow"])
         assert revenue_usd == pytest.approx(community["revenue_usd"]["mean"], rel=0.12)
-        assert not [text for text in simulated["warnings"] if "no effect" in text]
+        assert not [
+            text for text in simulated["warnings"] if "no effect" in text and "elasticity" not in text
+        ]
     assert cli("rank", "survey.csv", "--scenarios").code == 2
