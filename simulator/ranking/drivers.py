@@ -8,6 +8,7 @@ from simulator.ranking.results import CommunityResult
 
 _NOTABLE = 0.1  # Of the typical cost per customer.
 _STANDS_OUT = 1.5
+_LIFE = "over the project's life"
 
 
 def explain_places(results: list[CommunityResult], rank_by: RankKey, revenue: Revenue) -> list[str]:
@@ -26,7 +27,7 @@ def explain_places(results: list[CommunityResult], rank_by: RankKey, revenue: Re
     def explain(index: int) -> str:
         dearer, richer = cost[index] - usual_cost, income[index] - usual_income
         costs, pays = f"{cost[index]:,.0f} USD", f"{income[index]:,.0f} USD"
-        both = f"supply costs {costs} a customer, and each {each_pays} {pays}."
+        both = f"supply costs {costs} a customer {_LIFE}, and each {each_pays} {pays}."
         size = customers[index] / usual_size
         if len(results) == 1:
             return "S" + both[1:]
@@ -39,7 +40,7 @@ def explain_places(results: list[CommunityResult], rank_by: RankKey, revenue: Re
         if abs(richer) >= abs(dearer):
             return (
                 f"Its customers {they_pay} {'more' if richer > 0 else 'less'} than is typical "
-                f"({pays} each against {usual_income:,.0f}), while supply costs {costs} each."
+                f"({pays} each {_LIFE}, against {usual_income:,.0f}), while supply costs {costs} each."
             )
         # Each ratio is above 1 where it raises the cost.
         ratios = (1 / size, kwh[index] / (usual_kwh or 1.0), line[index] / usual_line if usual_line else 1.0)
@@ -51,8 +52,8 @@ def explain_places(results: list[CommunityResult], rank_by: RankKey, revenue: Re
             causes = [text for ratio, text in zip(ratios, texts, strict=True) if ratio <= 1 / _STANDS_OUT]
         because = f" as {' and '.join(causes)}" if causes else ""
         return (
-            f"Supply costs {'more' if dearer > 0 else 'less'} than is typical ({costs} a customer against "
-            f"{usual_cost:,.0f}){because}, while each {each_pays} {pays}."
+            f"Supply costs {'more' if dearer > 0 else 'less'} than is typical ({costs} a customer {_LIFE}, "
+            f"against {usual_cost:,.0f}){because}, while each {each_pays} {pays}."
         )
 
     return [explain(index) for index in range(len(results))]

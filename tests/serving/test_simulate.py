@@ -66,6 +66,9 @@ def test_the_exported_cash_flow_gives_the_reported_npv(cli, write, tmp_path, bas
         result["equity_npv_usd"]["mean"], rel=1e-9
     )
     assert "=Village $1" in sheets["About"]["value"].tolist()
+    years = sheets["Yearly cash flow"]["Net to investor"].tolist()
+    assert years[:3] == pytest.approx([year["equity_usd"] for year in result["cash_flow"]])
+    assert sheets["Costs"]["Total"][0] == pytest.approx(result["capex_usd"])
 
 
 def test_the_exported_hours_are_those_of_the_sample(cli, write, tmp_path):

@@ -1,12 +1,15 @@
 """A ranking as CSV, a workbook and GeoJSON."""
 
+import io
 import json
 
 import numpy as np
 
 from data_contracts.results import Estimate
 from data_contracts.scenario import Scenario
-from data_contracts.tables.writing import Cell, csv_bytes, workbook_bytes
+from data_contracts.tables.writing import Cell, csv_bytes
+from serving.output.files.sheets import open_book
+from serving.output.files.workbook import add_readable_sheets
 from simulator.demand import median_levels
 from simulator.ranking.results import CommunityResult, Ranking
 from simulator.viability.mix import GroupGap, SensitivityCell
@@ -41,27 +44,31 @@ _LATER_FIGURES = (
 
 
 def ranking_csv(ranking: Ranking) -> bytes:
+    """A row for each community, with every figure. Later releases add columns only at the end."""
     return csv_bytes(_table(ranking))
 
 
 def ranking_xlsx(ranking: Ranking) -> bytes:
+    """The ranking as an Excel workbook.
+
+    It opens on the answers and the main figures. Assumptions, costs by part, yearly cash flows, details,
+    energy and warnings follow; their totals are formulas. The last sheets are for programs: Ranking (the
+    CSV's columns), Groups, Sensitivity and Settings.
+    """
     basis = ranking.basis.model_dump(exclude={"settings", "defaults_used"}) | ranking.basis.settings
     for name in ("ability_to_pay", "ranking", "budget"):
         basis |= {
             f"{name}.{key}": value for key, value in (ranking.model_dump(include={name})[name] or {}).items()
         }
-    warnings: list[list[Cell]] = [["community", "warning"]]
-    warnings += ([None, text] for text in ranking.warnings)
-    warnings += ([item.community, text] for item in ranking.communities for text in item.warnings)
-    return workbook_bytes(
-        {
-            "Ranking": _table(ranking),
-            "Groups": _details(ranking, "groups", list(GroupGap.model_fields)),
-            "Sensitivity": _details(ranking, "sensitivity", list(SensitivityCell.model_fields)),
-            "Warnings": warnings,
-            "Assumptions": [["setting", "value"], *([key, _cell(value)] for key, value in basis.items())],
-        }
-    )
+    buffer = io.BytesIO()
+    with open_book(buffer) as book:
+        add_readable_sheets(book, ranking)
+        book.data("Ranking", _table(ranking))
+        book.data("Groups", _details(ranking, "groups", list(GroupGap.model_fields)))
+        book.data("Sensitivity", _details(ranking, "sensitivity", list(SensitivityCell.model_fields)))
+        settings = ([key, _cell(value)] for key, value in basis.items() if value is not None)
+        book.data("Settings", [["setting", "value"], *settings])
+    return buffer.getvalue()
 
 
 def ranking_geojson(ranking: Ranking) -> bytes | None:

@@ -2,12 +2,14 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 
 from pydantic import BaseModel
 from rich import box
 from rich import progress as bars
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -18,6 +20,8 @@ from data_contracts.results import Progress
 # Control and text-direction characters would let a cell redraw the screen.
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _PIPE_WIDTH = 200
+_GAP = 2  # Between columns.
+_LEAST_TEXT_WIDTH = 14
 _messages = Console(stderr=True, highlight=False)
 
 
@@ -40,20 +44,64 @@ def print_line(text: str = "") -> None:
 def print_table(
     title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Sequence[int] = (0,)
 ) -> None:
-    """Columns are aligned right, as numbers, but for `text_columns`."""
-    table = Table(
-        title=plain(title, "bold"),
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        padding=(0, 0, 0, 1),
-        pad_edge=False,
-        show_edge=False,
-    )
-    for index, header in enumerate(headers):
-        table.add_column(plain(header), justify="left" if index in text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(plain, row))
-    _results().print(table, "")
+    """Columns are aligned right, as numbers, but for `text_columns`.
+
+    A number is never broken across lines: a table too wide for the screen is printed in parts.
+    """
+    console = _results()
+    columns = [[plain(cell) for cell in column] for column in zip_longest(headers, *rows, fillvalue="")]
+    natural = [max(_widest(cell, "\n") for cell in column) for column in columns]
+    is_tight = sum(natural) + _GAP * (len(natural) - 1) > console.width
+    least = [
+        min(natural[index], _LEAST_TEXT_WIDTH)
+        if index in text_columns
+        else max([_widest(header), *(_widest(cell, "\n") for cell in cells)])
+        for index, (header, *cells) in enumerate(columns)
+    ]
+    names = 2 if 1 in text_columns and 0 not in text_columns else 1
+    for number, part in enumerate(_parts(least, names, console.width)):
+        table = Table(
+            title=None if number else plain(title, "bold"),
+            title_justify="left",
+            box=box.SIMPLE_HEAD,
+            padding=(0, 0, 0, 1),
+            pad_edge=False,
+            show_edge=False,
+        )
+        for index in part:
+            is_text = index in text_columns
+            table.add_column(
+                columns[index][0],
+                justify="left" if is_text else "right",
+                overflow="fold",
+                width=least[index] if is_tight and not is_text else None,
+            )
+        for row in zip(*(columns[index][1:] for index in part), strict=True):
+            table.add_row(*row)
+        console.print(table, "")
+
+
+def _widest(text: Text, separator: str | None = None) -> int:
+    return max(map(cell_len, text.plain.split(separator)), default=0)
+
+
+def _parts(widths: Sequence[int], repeated: int, room: int) -> Iterator[list[int]]:
+    """The columns of each part. All start with the first `repeated`, which name the row."""
+    part = list(range(repeated))
+    for index in range(repeated, len(widths)):
+        if len(part) > repeated and sum(widths[i] + _GAP for i in part) + widths[index] > room:
+            yield part
+            part = part[:repeated]
+        part.append(index)
+    yield part
+
+
+def print_answers(answers: Mapping[str, Sequence[str]]) -> None:
+    """Each question in bold, then its answer, or its several points as a list."""
+    console, wrap = _results(), not sys.stdout.isatty()
+    for question, points in answers.items():
+        answer = f" {points[0]}" if len(points) == 1 else "".join(f"\n- {point}" for point in points)
+        console.print(Text.assemble(plain(f"{question}:", "bold"), plain(answer)), soft_wrap=wrap)
 
 
 def tell(message: str, style: str = "") -> None:

@@ -1,77 +1,103 @@
 """Rankings and viability tables in the terminal."""
 
-import re
-from collections import defaultdict
-
 from data_contracts.results import Estimate
-from serving.output.terminal.printing import print_line, print_table, warn
+from serving.output.terminal.printing import print_answers, print_line, print_table, tell, warn
+from serving.output.wording import money, notes
 from serving.output.wording import ranking as wording
+from serving.output.wording.answers import answers_of
+from serving.output.wording.assumptions import sources_of
 from serving.usecases.viability import Viability
-from simulator.ranking.results import Ranking
+from simulator.ranking.keys import KEYS
+from simulator.ranking.results import CommunityResult, Ranking
 
-_MAX_ROWS = 60
+_MAX_ROWS = 20
+_MAX_WARNINGS = 5
+_PLACES_NAMED = 3
+_NOTABLE_CHANCE = 0.05
 
 
 def show_ranking(ranking: Ranking) -> None:
+    """The table, then the answers, which are thus what stays on the screen."""
     ranked = [community for community in ranking.communities if community.rank]
     unranked = ranking.communities[len(ranked) :]
     if ranked:
-        label = " (SYNTHETIC data)" if ranking.basis.synthetic else ""
-        years = ranking.ability_to_pay.lifetime_years
-        print_table(
-            f"By {wording.RANK_KEYS[ranking.ranking.rank_by]}, in USD over {years} years{label}",
-            ["Rank", "Community", "Customers", "kWh a day", "Gap each", "Grant each", "Viable"],
-            (
-                [
-                    f"{item.rank}\n{wording.places(item).replace(' to ', '-')}",
-                    item.community + (" *" if item.funded else ""),
-                    f"{item.customers:,}",
-                    _with_range(item.kwh_per_day, money=False),
-                    _with_range(item.gap_per_customer_usd),
-                    _with_range(item.grant_per_customer_usd),
-                    wording.chance(item.chance_viable or 0),
-                ]
-                for item in ranked[:_MAX_ROWS]
-            ),
-            text_columns=(1,),
-        )
-        print_line(
-            f"Under each median is its 90% range. The gap is cost less {wording.describe_revenue(ranking)}."
-        )
+        _print_places(ranking, ranked[:_MAX_ROWS])
     for item in unranked[:_MAX_ROWS]:
         cost = f" Its supply would cost {wording.span(item.cost_usd)} USD." if item.cost_usd else ""
-        print_line(f"{item.community}: {item.reason}{cost}")
+        print_line(f"{item.community}: {wording.other_reasons(item)}{cost}")
     if hidden := len(ranked[_MAX_ROWS:] + unranked[_MAX_ROWS:]):
-        print_line(f"{hidden:,} more communities are in --out and --json.")
-    if ranking.budget:
-        print_line(
-            wording.describe_budget(ranking.budget) + " (* marks them.)" * bool(ranking.budget.communities)
-        )
-    if (fit := ranking.basis.cost_estimator) and fit.worst_error_share is not None:
-        print_line(
-            f"Cost estimator: {wording.whole(fit.intercept_usd)} USD a site and "
-            f"{' / '.join(map(wording.whole, fit.usd_per_customer))} a customer by group; "
-            f"R² {fit.r_squared:.3f}, largest error {wording.percent(fit.worst_error_share)}."
-        )
+        print_line(f"Not shown: {wording.communities(hidden)}. --out and --json give them all.")
     print_line(f"Demand model: {ranking.basis.model_description}")
-    weathers = {item.weather for item in ranking.communities if item.weather}
-    if weathers:
+    if screening := sources_of(ranking.basis).get("Quick screening"):
+        print_line(screening)
+    if weathers := {item.weather for item in ranking.communities if item.weather}:
         print_line(f"Weather{' differs by site. For one' if len(weathers) > 1 else ''}: {min(weathers)}")
+    print_line()
+    print_answers(answers_of(ranking))
+
+
+def _print_places(ranking: Ranking, shown: list[CommunityResult]) -> None:
+    has_grants = any(item.grant_usd for item in shown)
+    key = KEYS[ranking.ranking.rank_by]
+    has_chances = key.by_chance or any((item.chance_viable or 0) >= _NOTABLE_CHANCE for item in shown)
+    label = " (SYNTHETIC data)" if ranking.basis.synthetic else ""
+    payment = "Bill" if ranking.basis.revenue == "tariff" else "Pays"
+    print_table(
+        f"By {wording.RANK_KEYS[ranking.ranking.rank_by]}, in USD{label}",
+        [
+            *("Rank", "Community", "Customers\nkWh a day"),
+            *["Grant each"] * has_grants,
+            "Gap each",
+            *[f"Total {key.figure}"] * (not key.per_customer),
+            *["Chance\nviable"] * has_chances,
+            f"{payment}\nCost",
+        ],
+        (
+            [
+                f"{item.rank}\n{wording.places(item).replace(' to ', '-')}",
+                "\n".join([item.community + "*" * bool(item.funded), *_flag_line(item)]),
+                f"{item.customers:,}\n{wording.about(item.kwh_per_day.p50) if item.kwh_per_day else ''}",
+                *[_with_range(money.grant_per_customer(item))] * has_grants,
+                _with_range(item.gap_per_customer_usd),
+                *[_with_range(getattr(item, f"{key.figure}_usd"))] * (not key.per_customer),
+                *[wording.chance(item.chance_viable or 0)] * has_chances,
+                "\n".join(
+                    wording.price(usd.p50 if usd else None)
+                    for usd in (
+                        money.monthly_payment(item, ranking),
+                        money.monthly(item.cost_usd, item, ranking),
+                    )
+                ),
+            ]
+            for item in shown
+        ),
+        text_columns=(1,),
+    )
+    print_line(
+        "Under each rank, grant and gap is its range in 9 of 10 futures. The gap is the cost over "
+        f"{ranking.ability_to_pay.lifetime_years} years, less {wording.describe_revenue(ranking)}. "
+        + "The grant gives an investor the required return. " * has_grants
+        + "The last column is for one customer a month."
+        + " * is within the budget." * any(item.funded for item in shown)
+    )
+
+
+def _flag_line(community: CommunityResult) -> list[str]:
+    labels = notes.flag_labels(community)
+    return [f"! {', '.join(labels)}"] if labels else []
 
 
 def warn_of_ranking(ranking: Ranking) -> None:
-    """Warnings that differ only in their figures are shown once."""
-    shared = wording.shared_warnings(ranking)
-    kinds = defaultdict(list)
-    for item in ranking.communities:
-        for text in item.warnings:
-            if text not in shared:
-                kinds[re.sub(r"\d[\d,.]*", "", text)].append(f"{item.community}: {text}")
-    warn(shared)
+    """Five kinds at most: those about the whole ranking, then flags, then the most widespread."""
+    found = [*notes.general_notes(ranking), *notes.flag_notes(ranking), *notes.community_notes(ranking)]
     warn(
-        first + (f" Likewise in {len(others):,} more: see the report or --json." if others else "")
-        for first, *others in kinds.values()
+        (f"{note.label.capitalize()}. " if note.label else "")
+        + note.text
+        + (f" In {note.where(_PLACES_NAMED)}." if note.places else "")
+        for note in found[:_MAX_WARNINGS]
     )
+    if rest := len(found[_MAX_WARNINGS:]):
+        tell(f"{rest:,} more to bear in mind: see the report and workbook (--out), or --json.")
 
 
 def show_viability(viability: Viability) -> None:
@@ -122,9 +148,5 @@ def show_viability(viability: Viability) -> None:
     print_line(communities[0].assumption)
 
 
-def _with_range(estimate: Estimate | None, *, money: bool = True) -> str:
-    if estimate is None:
-        return "none"
-    return (
-        f"{(wording.whole if money else wording.about)(estimate.p50)}\n{wording.span(estimate, money=money)}"
-    )
+def _with_range(estimate: Estimate | None) -> str:
+    return f"{wording.whole(estimate.p50)}\n{wording.span(estimate)}" if estimate else "none"

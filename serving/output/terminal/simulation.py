@@ -3,10 +3,18 @@
 from pathlib import Path
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.results import Estimate
-from data_contracts.scenario import Design
 from serving.output.terminal.printing import print_json, print_line, print_table, tell, warn
-from serving.output.wording.simulation import OBJECTIVES, AnyResult, fleet_of, rule_of
+from serving.output.wording.cash_flow import cash_flow_table
+from serving.output.wording.ranking import part_name
+from serving.output.wording.simulation import (
+    OBJECTIVES,
+    AnyResult,
+    describe_design,
+    figures_of,
+    fleet_of,
+    remarks_on,
+    rule_of,
+)
 from serving.usecases.simulation import ScenarioBasis, Sensitivity, Simulation, SizingResult, Tariff
 
 CHART_ENDINGS = (".png", ".svg", ".pdf")
@@ -44,17 +52,6 @@ def show(result: AnyResult, chart: Path | None, as_json: bool) -> None:
         tell(f"Wrote {chart}")
 
 
-def describe_design(design: Design) -> str:
-    parts = [
-        design.pv_kwp and f"{design.pv_kwp:g} kWp PV",
-        design.battery_kwh and f"{design.battery_kwh:g} kWh battery",
-        design.inverter_kw and f"{design.inverter_kw:g} kW inverter",
-        design.generators_kw and f"{fleet_of(design)} kW diesel",
-        rule_of(design),
-    ]
-    return ", ".join(str(part) for part in parts if part) or "no equipment"
-
-
 def _figure(value: float | None, form: str) -> str:
     return _ABSENT if value is None else format(value, "z" + form)
 
@@ -68,24 +65,6 @@ def _print_basis(result: ScenarioBasis) -> None:
 
 
 def _print_simulation(result: Simulation) -> None:
-    lines: list[tuple[str, Estimate | None, str]] = [
-        ("Equity NPV, USD", result.equity_npv_usd, ",.0f"),
-        ("Grant needed, USD", result.grant_usd, ",.0f"),
-        ("Grant per customer, USD", result.grant_per_customer_usd, ",.0f"),
-        ("Enlarging, USD", result.enlarging_usd, ",.0f"),
-        ("Equity IRR", result.equity_irr, ".1%"),
-        ("Payback, years", result.payback_years, ".1f"),
-        ("Lowest DSCR", result.min_dscr, ".2f"),
-        ("LCOE, USD/kWh", result.lcoe_usd_per_kwh, ".3f"),
-        ("Diesel share", result.diesel_share, ".1%"),
-        ("Fuel, litres a year", result.fuel_litres_per_year, ",.0f"),
-        ("Solar energy spilled", result.spilled_share, ".1%"),
-        ("Unmet demand", result.unmet_share, ".1%"),
-    ]
-    for load in result.loads:
-        lines.append((f"{load.name}: kWh a day", load.served_kwh_per_day, ",.1f"))
-        if len(result.loads) > 1:
-            lines.append((f"{load.name}: unmet", load.unmet_share, ".1%"))
     shown = (
         {"Value": "p50"}
         if result.samples == 1
@@ -93,24 +72,21 @@ def _print_simulation(result: Simulation) -> None:
     )
     rows = [
         [label, *(_figure(getattr(estimate, name, None), form) for name in shown.values())]
-        for label, estimate, form in lines
+        for label, estimate, form in figures_of(result)
     ]
     print_line(f"Design: {describe_design(result.design)}")
-    parts = ", ".join(f"{part} {usd:,.0f}" for part, usd in result.capex_usd_by_part.items() if usd)
+    parts = ", ".join(
+        f"{part_name(part).lower()} {usd:,.0f}" for part, usd in result.capex_usd_by_part.items() if usd
+    )
     print_line(f"Initial capital: {result.capex_usd:,.0f} USD" + (f" ({parts})" if parts else ""))
+    print_line()
+    if result.cash_flow:
+        headers, years = cash_flow_table(result.cash_flow)
+        means = ", as means over the futures" * (result.samples > 1)
+        print_table(f"Yearly cash flow in today's USD{means}", headers, years, text_columns=())
     print_table("", ["", *shown], rows)
-    if result.samples > 1:
-        print_line(f"Chance that NPV is positive: {result.chance_npv_positive:.0%}")
-        if result.chance_dscr_above_target is not None:
-            print_line(
-                f"Chance that DSCR stays above {result.target_dscr:g}: {result.chance_dscr_above_target:.0%}"
-            )
-        if result.payback_years:
-            print_line(
-                f"Chance of payback: {result.chance_pays_back:.0%}. The years above are for those samples."
-            )
-    for reason in dict.fromkeys(result.null_reasons.values()):
-        print_line(reason)
+    for line in remarks_on(result):
+        print_line(line)
 
 
 def _print_tariff(result: Tariff) -> None:

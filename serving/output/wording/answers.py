@@ -117,20 +117,23 @@ def _monthly(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
 def _sureness(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     first, *rest = ranked
     top = ranking.ranking.top
+    if rest and first.chance_in_top is not None and first.chance_in_top < 0.5:
+        yield "No community stands out, so choose among the leaders on other grounds too."
     if rivals := [item for item in rest if item.rank_best == 1]:
         yield f"{names(rivals)} could also come first."
-    elif rest and first.rank_worst == 1:
+    if rest and first.rank_worst != 1:
+        yield f"{first.community} could fall to place {first.rank_worst:,}."
+    elif rest and not rivals:
         yield f"{first.community} comes first in at least 9 of 10 simulated futures."
-    elif rest:
-        yield f"{first.community} could fall as far as place {first.rank_worst:,}."
     if len(ranked) > top and first.chance_in_top is not None and first.rank_worst != 1:
         place = "first" if top == 1 else f"in the first {top:,}"
-        yield f"The chance that {first.community} is {place} is {chance(first.chance_in_top)}."
+        yield f"Its chance of being {place} is {chance(first.chance_in_top)}."
     grant = money.grant_per_customer(first)
     if need := grant or first.gap_per_customer_usd:
-        yield f"In 9 of 10 futures its {'grant' if grant else 'gap'} is {span(need)} USD a customer."
+        figure = "grant" if grant else "gap"
+        yield f"In 9 of 10 futures the {figure} in {first.community} is {span(need)} USD a customer."
     if ranking.basis.meters_used is not None:
-        yield "Meter readings inform the demand." if ranking.basis.meters_used else "No meter was read here."
+        yield f"Demand is forecast {'with' if ranking.basis.meters_used else 'without'} local meter readings."
     if ranking.basis.cost_estimator:
         yield "This is a quick screening: rank the short list in full before committing money."
 
@@ -157,7 +160,7 @@ def _size(ranked: list[CommunityResult]) -> Iterator[str]:
         share = percent(site_usd / first.capex_usd)
         yield f"The site takes {share} of the capital in {first.community}, however few connect."
     if guessed := sum(item.size_from == "assumed_census" for item in ranked):
-        yield f"Those surveyed are taken to be everyone{_among(guessed, ranked)}, so check the true sizes."
+        yield f"Only those surveyed are counted{_among(guessed, ranked)}: if more will connect, say so."
 
 
 def _other_lifetimes(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from data_contracts.distributions import Distribution
+from data_contracts.supply import ASSUMED_TARIFF_USD_PER_KWH
 from serving.output.wording.ranking import percent, whole
 from simulator.ranking.results import Basis, Ranking
 
+_TARIFF = "tariff_usd_per_kwh"
 # The key, its name and its unit. A unit that starts with % is a share.
 _MAIN = (
-    ("tariff_usd_per_kwh", "Tariff", "USD a kWh"),
+    (_TARIFF, "Usual tariff", "USD a kWh"),
     ("billing.monthly_charge_usd", "Standing charge", "USD a month"),
     ("billing.connection_fee_usd", "Connection fee", "USD"),
     ("billing.collection_rate", "Bills that are paid", "%"),
@@ -103,16 +105,20 @@ def sources_of(basis: Basis) -> dict[str, str]:
 
 
 def _settings(ranking: Ranking) -> dict[str, tuple[Any, bool]]:
-    """Each value, and whether it is the default. A distribution's parameters are gathered under one key."""
+    """Each value, and whether it is the default. A distribution's parts, or a site's, share one key."""
     flat, defaults = ranking.basis.settings, set(ranking.basis.defaults_used)
     settings: dict[str, tuple[Any, bool]] = {}
     for key, value in flat.items():
         parent, _, name = key.rpartition(".")
-        if value is not None and f"{parent}.distribution" in flat:
+        is_part = f"{parent}.distribution" in flat or key.startswith(("sites.", "communities."))
+        if value is not None and is_part:
             parts, is_default = settings.get(parent, ({}, True))
             settings[parent] = parts | {name: value}, is_default and key in defaults
         elif value is not None:
             settings[key] = value, key in defaults
+    if tariffs := [c.tariff_usd_per_kwh for c in ranking.communities if c.tariff_usd_per_kwh is not None]:
+        usual = float(np.median(tariffs))
+        settings.setdefault(_TARIFF, (usual, set(tariffs) == {ASSUMED_TARIFF_USD_PER_KWH}))
     # These can be changed after the run, so the basis does not have the last word.
     for prefix, chosen in (("ability_to_pay", ranking.ability_to_pay), ("ranking", ranking.ranking)):
         for name, value in chosen:

@@ -38,7 +38,7 @@ FLAGS: dict[FlagKind, tuple[str, str]] = {
 }
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 # A number that stands alone, or a count such as "8 of 140". Digits in a file's name are neither.
-_FIGURE = re.compile(rf"(?<![\w./-])({_NUMBER}(?: of (?:the )?{_NUMBER})?)(?![\w-]|\.\w)")
+_FIGURE = re.compile(rf"(?<![\w./-])({_NUMBER}(?:%| of (?:the )?{_NUMBER})?)(?![\w%-]|\.\w)")
 
 
 @dataclass(frozen=True)
@@ -113,4 +113,4 @@ def _pooled(figures: tuple[str, ...]) -> str:
         part, total = map(sum, zip(*numbers, strict=True))
         return f"{part:,.10g} of {total:,.10g}"
     low, high = (figures[numbers.index(end(numbers))] for end in (min, max))
-    return low if low == high else f"{low} to {high}"
+    return low if low == high else f"{low.removesuffix('%')} to {high}"

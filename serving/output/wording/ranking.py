@@ -80,6 +80,10 @@ def part_name(part: str) -> str:
     return _PARTS.get(part, part.replace("_", " ").capitalize())
 
 
+def title(ranking: Ranking) -> str:
+    return ranking.basis.title or f"Communities ranked by {RANK_KEYS[ranking.ranking.rank_by]}"
+
+
 def describe_revenue(ranking: Ranking) -> str:
     """What the gap sets against the cost, to follow the word "less"."""
     share = f"{about(100 * ranking.ability_to_pay.share)}% of"

@@ -2,6 +2,10 @@ import csv
 import io
 import json
 import re
+import sqlite3
+import zipfile
+from contextlib import closing
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -9,6 +13,7 @@ import pytest
 from serving.output.files.ranking import ranking_csv, ranking_geojson, ranking_xlsx
 from serving.output.html.report import report_html
 from serving.output.wording.ranking import about, chance
+from simulator.ranking.results import Ranking
 from tests.serving.usecases.ranking.villages import rank, village
 
 MARKUP, FORMULA = "<script>alert(1)</script> $x^$", "=1+1"
@@ -45,10 +50,41 @@ def test_the_csv_holds_the_figures_and_no_formula(ranking):
     assert (rows[2]["rank"], rows[2]["gap_usd_p50"], rows[2]["synthetic"]) == ("", "", "yes")
 
 
-def test_the_workbook_holds_no_formula(ranking):
+def test_the_workbook_keeps_names_as_text(ranking):
     book = openpyxl.load_workbook(io.BytesIO(ranking_xlsx(ranking)))
     assert book["Ranking"]["B3"].value == FORMULA
-    assert {cell.data_type for sheet in book for row in sheet.rows for cell in row} == {"n", "s"}
+    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    assert {cell.data_type for cell in cells if FORMULA in str(cell.value)} == {"s"}
+
+
+def test_a_flag_is_said_once_and_affordability_is_never_called_viable(billed):
+    page = report_html(billed)
+    assert '<b x="' not in page
+    assert page.count("are taken to be all who will connect, so each bears") == 1
+    parts = re.findall(r'<div class="affordability">.*?</table>', page, re.DOTALL)
+    assert len(parts) == 2
+    assert "viab" not in "".join(parts).lower()
+
+
+def test_a_long_list_has_every_row_and_no_dead_link(billed):
+    first = billed.communities[0]
+    many = [first.model_copy(update={"rank": n, "community": f"V{n}"}) for n in range(1, 61)]
+    page = report_html(billed.model_copy(update={"communities": many}))
+    assert 'data-value="V60"' in page
+    assert page.count('id="community-') == 50
+    assert set(re.findall(r'href="#([^"]+)"', page)) == set(re.findall(r' id="([^"]+)"', page))
+
+
+def test_a_ranking_stored_by_release_0_1_shows_whole_with_its_method(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parents[2] / "release" / "stored-0.1.zip") as archive:
+        path = archive.extract("workspace/service.db", tmp_path)
+    with closing(sqlite3.connect(path)) as database:
+        old = Ranking.model_validate_json(database.execute("SELECT result FROM jobs").fetchone()[0])
+    summary = openpyxl.load_workbook(io.BytesIO(ranking_xlsx(old))).active
+    first = old.communities[0]
+    for text in (report_html(old), str(list(summary.values))):
+        assert text.count("Release 0.1 made this ranking") == 1
+        assert f"a grant of about {first.grant_usd.p50 / first.customers:.0f} USD a customer" in text
 
 
 def test_geojson_puts_longitude_first_and_is_absent_without_coordinates(ranking):
