@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from serving.output.files.sheets import CENTS, PLAIN, TEXT, Book, Column, Formula, Row, total
 from serving.output.wording.cash_flow import COVER, MEANS, MONEY_LINES, NET
-from serving.output.wording.ranking import part_name
+from serving.output.wording.ranking import SIZED_LOANS, part_name
 from simulator.finance.statement import CashFlowYear, MonthEnergy
 
 NAME = Column("Community", TEXT, 28)
@@ -55,7 +55,7 @@ def add_cash_flows(book: Book, sites: Mapping[str, list[CashFlowYear]], name: Co
     sheet.paragraph(
         f"{MEANS} Money paid out is negative, and the grant is left out. Debt cover (DSCR) is revenue less "
         "running costs and tax, over the loan payments due; 1 future in 20 is under the low figure. It is "
-        "blank where no payment is due."
+        f"blank where no payment is due. {SIZED_LOANS} The last year's payments include any debt still owed."
     )
 
 

@@ -33,6 +33,7 @@ def answers_of(ranking: Ranking) -> dict[str, list[str]]:
     answers = {
         "Where first": _joined(_where(ranking, ranked)),
         "Subsidy": _joined(_subsidy(ranking, ranked)),
+        "The budget": [describe_budget(ranking.budget)] if ranking.budget else [],
         "A customer a month": _joined(_monthly(ranking, ranked)),
         "How sure": _joined(_sureness(ranking, ranked)),
         "What would change it": list(_levers(ranking, ranked)),
@@ -62,8 +63,6 @@ def _where(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
         yield f"{first.community} is the only community ranked."
     if unranked := len(ranking.communities) - len(ranked):
         yield f"{communities(unranked)} could not be ranked."
-    if ranking.budget:
-        yield describe_budget(ranking.budget)
 
 
 def _subsidy(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
@@ -160,7 +159,7 @@ def _size(ranked: list[CommunityResult]) -> Iterator[str]:
         share = percent(site_usd / first.capex_usd)
         yield f"The site takes {share} of the capital in {first.community}, however few connect."
     if guessed := sum(item.size_from == "assumed_census" for item in ranked):
-        yield f"Only those surveyed are counted{_among(guessed, ranked)}: if more will connect, say so."
+        yield f"No size was given{_among(guessed, ranked)}, so only those surveyed are counted."
 
 
 def _other_lifetimes(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:

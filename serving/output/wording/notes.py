@@ -36,6 +36,7 @@ FLAGS: dict[FlagKind, tuple[str, str]] = {
         "No sunshine was given for the site. A cloudier one needs a larger plant: give its own.",
     ),
 }
+_SYNTHETIC = "This survey is synthetic"
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 # A number that stands alone, or a count such as "8 of 140". Digits in a file's name are neither.
 _FIGURE = re.compile(rf"(?<![\w./-])({_NUMBER}(?:%| of (?:the )?{_NUMBER})?)(?![\w%-]|\.\w)")
@@ -76,9 +77,10 @@ def unflagged_warnings(community: CommunityResult) -> list[str]:
     return [text for text in dict.fromkeys(community.warnings) if text not in flagged]
 
 
-def general_notes(ranking: Ranking) -> list[Note]:
-    old = [OLD_METHOD] * (ranking.basis.method == "0.1")
-    return [Note(text) for text in dict.fromkeys([*old, *ranking.warnings])]
+def general_notes(ranking: Ranking, *, labels: bool = True) -> list[Note]:
+    """Without `labels`, less what a page says at its top: that the method is old, or the data synthetic."""
+    texts = [*[OLD_METHOD] * (labels and ranking.basis.method == "0.1"), *ranking.warnings]
+    return [Note(text) for text in dict.fromkeys(texts) if labels or not text.startswith(_SYNTHETIC)]
 
 
 def community_notes(ranking: Ranking) -> list[Note]:

@@ -18,6 +18,10 @@ OLD_METHOD = (
     "Release 0.1 made this ranking. It counted what customers can afford as revenue, and left out most of a "
     "site's costs, so it understates the need for subsidy. Rank the survey again."
 )
+SIZED_LOANS = (
+    "By default each future borrows only what it can repay, so this hides a fixed loan's risk. To see that, "
+    'set finance.debt_sizing = "share".'
+)
 _PARTS = {
     "site": "Site and development",
     "lines": "Lines",
@@ -134,13 +138,12 @@ def other_reasons(community: CommunityResult) -> str:
 
 def describe_debt(years: list[CashFlowYear]) -> str:
     """What a lender looks for first in a yearly cash flow."""
-    covers = [(year.dscr.p50, year.year) for year in years if year.dscr]
+    covers = [year.dscr.p50 for year in years if year.dscr]
     if not covers:
         return "Nothing is borrowed, so there is no debt cover to show."
-    cover, year = min(covers)
     return (
         "Debt cover (DSCR) is revenue less running costs and tax, over the loan payments due, in the "
-        f"futures that have a loan. Its median is lowest in year {year}, at {cover:z.2f}."
+        f"futures that have a loan. Its lowest yearly median is {min(covers):z.2f}. {SIZED_LOANS}"
     )
 
 

@@ -66,7 +66,7 @@ def test_bad_input_is_named_with_its_fix(cli, tmp_path, survey, project, flags, 
 
 
 def test_meters_narrow_a_ranking_unless_ignored(cli, tmp_path):
-    (tmp_path / "s.csv").write_text("monthly_income,kwh_per_day\n" + "5000,2\n" * 10)
+    (tmp_path / "s.csv").write_text("monthly_income,currency,kwh_per_day\n" + "5000,USD,2\n" * 10)
     metered, blind = (
         cli("rank", tmp_path / "s.csv", "--samples", 8, "--json", *flags).json["communities"][0][
             "kwh_per_day"
