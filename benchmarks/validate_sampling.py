@@ -8,15 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_contracts import Project, Source, read_survey
+from data_contracts import Project, Source, Survey, read_survey
 from data_contracts.results import Floats
+from data_contracts.viability import AbilityToPay
 from serving.examples import village
 from serving.machine import available_cores
+from serving.usecases.ranking import rank_study, rank_survey, study_survey
 from serving.usecases.ranking.plan import make_plan
 from simulator.case import Case, Designs
 from simulator.community.ledger import yearly_cost_usd
 from simulator.draws import Draws
 from simulator.finance.accounts import Accounts
+from simulator.ranking.results import Ranking
 from simulator.runner import Runner
 from training import builtin_model
 
@@ -65,6 +68,35 @@ def main() -> None:
     ours_rms, plain_rms = np.sqrt(np.mean(np.square(errors), axis=0))
     print("RMS error of the gap's p05, p50 and p95, in % of its median:")
     print(f"ours {ours_rms.round(2)}, plain {plain_rms.round(2)}")
+    print_approximations(survey, project)
+
+
+def print_approximations(survey: Survey, project: Project) -> None:
+    """How far the scaled ledgers lie from a run of their own."""
+
+    def worst(name: str, scaled: Ranking, run: Ranking) -> None:
+        exact = {item.community: item for item in run.communities}
+        errors = {
+            figure: max(
+                abs(getattr(item, figure).p50 / getattr(exact[item.community], figure).p50 - 1)
+                for item in scaled.communities
+            )
+            for figure in ("gap_usd", "grant_usd", "revenue_usd")
+        }
+        print(
+            f"{name}, the worst median: "
+            + ", ".join(f"{figure} {error:.1%}" for figure, error in errors.items())
+        )
+
+    model = builtin_model()
+    study, run = study_survey(survey, project, model), rank_survey(survey, project, model)
+    unmet = max(item.unmet_share.p95 for item in run.communities if item.unmet_share)
+    print(f"Unmet demand at the 95th percentile, at worst: {unmet:.0%}")
+    worst("--quick", rank_survey(survey, project, model, quick=True), run)
+    for share in (0.02, 0.1):
+        ability = AbilityToPay(share=share)
+        again = rank_survey(survey, project.model_copy(update={"ability_to_pay": ability}), model)
+        worst(f"Ranked again at {share:.0%}", rank_study(study, ability, project.ranking), again)
 
 
 if __name__ == "__main__":

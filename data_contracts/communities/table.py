@@ -63,7 +63,9 @@ def read_communities(source: TableLike) -> tuple[dict[str, Community], list[str]
     read, numbers, counts, extras = {name_header}, {}, dict[str, Floats](), {}
     for key, (least, most, others) in _NUMBERS.items():
         if header := table.find(key, *others.split()):
-            numbers[key] = _numbers(table, header, least, most, whole=key == "customers")
+            numbers[key] = _numbers(
+                table, header, least, most, whole=key == "customers", units=("km",) * (key == "line_km")
+            )
             read.add(header)
             if key == "tariff_usd_per_kwh":
                 _check_tariffs(table, header, numbers[key])
@@ -106,8 +108,10 @@ def _type_counted(header: str) -> str | None:
     )
 
 
-def _numbers(table: Table, header: str, least: float, most: float, *, whole: bool) -> Floats:
-    values = table.numbers(header, minimum=least, maximum=most)
+def _numbers(
+    table: Table, header: str, least: float, most: float, *, whole: bool, units: tuple[str, ...] = ()
+) -> Floats:
+    values = table.numbers(header, minimum=least, maximum=most, units=units)
     table.report(whole & (np.mod(values, 1) > 0), header, "This is not a whole number", "Round it.")
     return values
 
