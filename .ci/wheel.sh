@@ -7,4 +7,6 @@ source "$(dirname "$0")/scratch.sh"
 "${uv[@]}" pip install --python venv/bin/python --constraint "$root/requirements.lock" dist/*.whl
 
 source "$root/.ci/smoke.sh"
+mkdir manual
+(cd manual && python "$root/.ci/examples.py" >/dev/null)
 echo "The wheel works."

@@ -11,7 +11,25 @@ _SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with an input: what, how to mend it, and where."""
+    """One thing wrong with an input: what, how to mend it, and where.
+
+    Parameters
+    ----------
+    message, fix
+        What is wrong, and what to do.
+    file, sheet, row, column
+        The place in a table. Rows are numbered as a spreadsheet shows them.
+    key
+        The place among settings, such as "costs.pv_usd_per_kwp".
+    value
+        What was found there.
+
+    Examples
+    --------
+    >>> from data_contracts import Problem
+    >>> print(Problem("This is not a number", "Write digits.", row=4, column="lights", value="few"))
+    row 4, column lights: This is not a number (found 'few'). Write digits.
+    """
 
     message: str
     fix: str
@@ -36,7 +54,23 @@ class Problem:
 
 
 class InputError(ValueError):
-    """Input that the user must mend. It carries every problem found, not only the first."""
+    """Input that the user must mend. It carries every problem found, not only the first.
+
+    Parameters
+    ----------
+    problems
+        One `Problem` or several. The attribute of this name holds them as a tuple.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import surveyload
+    >>> try:
+    ...     surveyload.read_survey(pd.DataFrame({"lights": [3, -1]}))
+    ... except surveyload.InputError as error:
+    ...     [(problem.row, problem.column) for problem in error.problems]
+    [(3, 'lights')]
+    """
 
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)

@@ -3,10 +3,11 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_validator
 
 from data_contracts.appliances.model import MAX_POWER_W, MonthFactors
 from data_contracts.errors import suggest
+from data_contracts.results import first_paragraph_only
 from data_contracts.settings import Settings
 from data_contracts.survey.columns import CUSTOMER_TYPES
 
@@ -80,7 +81,31 @@ class LoadSettings(Settings):
 
 
 class LoadRun(Settings):
-    """Which profile to generate."""
+    """Which profile to generate.
+
+    Parameters
+    ----------
+    days, start
+        How many days, and the first of them, which sets weekdays and months.
+    step_minutes
+        The step of the output: 1, 15, 30 or 60.
+    by
+        Split the load by "customer_type", "group" or "appliance".
+    method
+        "stochastic", or "interview" for the deterministic baseline.
+    realisations
+        How often to draw the whole period, for the bands. Else up to 20, by size.
+    seed
+        The same seed gives the same numbers.
+
+    Examples
+    --------
+    >>> from data_contracts import LoadRun
+    >>> LoadRun(days=30, start="2026-06-01", step_minutes=15).start.month
+    6
+    """
+
+    model_config = ConfigDict(json_schema_extra=first_paragraph_only)
 
     days: int = Field(365, ge=1, le=MAX_DAYS)
     """How many days."""

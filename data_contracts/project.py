@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import ConfigDict, Field, StringConstraints, model_validator
 
 from data_contracts.communities import Community
 from data_contracts.load_settings import LoadSettings
+from data_contracts.results import first_paragraph_only
 from data_contracts.scenario.version_1 import PROJECT_DEFAULTS, is_version_1, with_defaults
 from data_contracts.settings import SettingsFile, read_settings
 from data_contracts.site import Site
@@ -19,7 +20,19 @@ CurrencyCode = Annotated[str, StringConstraints(to_upper=True, pattern=r"^[A-Za-
 
 
 class Project(SupplySettings, SettingsFile):
-    """Assumptions for a set of communities. Every key has a default."""
+    """Assumptions for a set of communities. Every key has a default.
+
+    Its parameters are the keys of a project file, which the reference page of settings lists with their
+    units. A table, such as `costs`, is a dict. It is frozen, and refuses a key that it does not know.
+
+    Examples
+    --------
+    >>> from data_contracts import Project
+    >>> Project(tariff_usd_per_kwh=0.6, ranking={"budget_usd": 250_000}).ranking.budget_usd
+    250000.0
+    """
+
+    model_config = ConfigDict(json_schema_extra=first_paragraph_only)
 
     format_version: int = Field(2, ge=1)
     """The version of this file format. With 1, the defaults are those of release 0.1."""
@@ -67,12 +80,62 @@ def is_synthetic(survey: Survey, project: Project | None = None) -> bool:
 
 
 def read_project(source: SourceLike | None = None) -> Project:
-    """Read a project file; without one, the defaults."""
+    """Read a project file.
+
+    Parameters
+    ----------
+    source
+        The path or `Source` of a TOML file. Without one, every setting has its default.
+
+    Returns
+    -------
+    Project
+        The files that it names are not opened; `read_project_files` does that.
+
+    Raises
+    ------
+    InputError
+        With each key that is unknown or whose value cannot be used.
+
+    Examples
+    --------
+    >>> from data_contracts import Source, read_project
+    >>> read_project(Source("project.toml", b"tariff_usd_per_kwh = 0.6")).tariff_usd_per_kwh
+    0.6
+    """
     return Project() if source is None else read_settings(source, Project)
 
 
 def read_project_files(project: Project, folder: Path | str) -> dict[str, Source]:
-    """The weather files and catalogue that a project names, by those names (relative to `folder`)."""
+    """Open the weather files and the catalogue that a project names.
+
+    Parameters
+    ----------
+    project
+        As `read_project` gives it.
+    folder
+        What the names are relative to: the folder of the project's file.
+
+    Returns
+    -------
+    dict
+        A `Source` for each name, as `rank_survey` takes them.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from data_contracts import Project, read_project_files
+    >>> with TemporaryDirectory() as folder:
+    ...     Path(folder, "sun.csv").touch()
+    ...     list(read_project_files(Project(site={"weather_file": "sun.csv"}), folder))
+    ['sun.csv']
+    """
     names = {
         project.load.catalogue_file,
         *(site.weather_file for site in (project.site, *project.sites.values())),

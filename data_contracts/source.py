@@ -14,13 +14,18 @@ MAX_FILE_BYTES = 1_000_000_000
 class Source:
     """The content of a file. Every reader takes one in place of a path.
 
-    Attributes:
-        name: What messages call the file. It is never opened, and its ending does not matter.
-        data: The file's bytes, as saved.
+    Parameters
+    ----------
+    name
+        What messages call the file. It is never opened, and its ending does not matter.
+    data
+        The file's bytes, as saved.
 
-    Example:
-        >>> Source("survey.csv", b"community,lights").text()
-        'community,lights'
+    Examples
+    --------
+    >>> from data_contracts import Source
+    >>> Source("survey.csv", b"community,lights").text()
+    'community,lights'
     """
 
     name: str

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
+import pandas as pd
 
 from data_contracts.appliances.model import Village
 from data_contracts.appliances.windows import DAY_MINUTES
+from data_contracts.display.summaries import summary
 from data_contracts.errors import InputError, Problem
 from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.profiles import Profile
@@ -16,6 +18,9 @@ from data_contracts.streams import random_stream
 from loadgen.kernel import DAYS_AFTER, DAYS_BEFORE, simulate
 from loadgen.owners import Owners
 from loadgen.usage import calendar_use, most_use, shared_response, shared_use, usage_records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_VALUES = 30_000_000
 MAX_RUNS = 5_000_000_000  # A minute or two.
@@ -55,6 +60,32 @@ class LoadSeries:
     @property
     def load_kw(self) -> Floats:
         return np.asarray(self.load_kw_by_part.sum(axis=0))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Mean power in each step, by its start in local time: `load_kw`, and `<part>_kw` for a breakdown."""
+        step = pd.Timedelta(minutes=self.step_minutes)
+        times = pd.date_range(self.start, periods=len(self.load_kw), freq=step, name="timestamp")
+        names = ["load_kw", *(f"{part}_kw" for part in self._breakdown())]
+        return pd.DataFrame(np.transpose([self.load_kw, *self._breakdown().values()]), times, names)
+
+    def plot(self) -> "Figure":
+        """The mean day in kW, stacked by part."""
+        from data_contracts.display.charts import stacked_day_chart
+
+        def mean_day_kw(load_kw: Floats) -> Floats:
+            return np.asarray(load_kw.reshape(-1, 24, 60 // self.step_minutes).mean(axis=(0, 2)))
+
+        parts_kw = {part: mean_day_kw(load_kw) for part, load_kw in self._breakdown().items()}
+        return stacked_day_chart("Mean day", parts_kw, mean_day_kw(self.load_kw))
+
+    def _breakdown(self) -> dict[str, Floats]:
+        return {} if self.parts == ("total",) else dict(zip(self.parts, self.load_kw_by_part, strict=True))
+
+    def __repr__(self) -> str:
+        days = len(self.load_kw) * self.step_minutes // DAY_MINUTES
+        title = f"LoadSeries of {days:,} days from {self.start} in steps of {self.step_minutes} minutes"
+        figures = f"{24 * self.load_kw.mean():,.2f} kWh a day; highest minute {self.peak_minute_kw:,.2f} kW"
+        return summary(title, [figures], self.warnings)
 
     def to_profile(self) -> Profile:
         """The total, in the form that meter readings have."""

@@ -1,13 +1,21 @@
 """Figures that describe a load profile, and how far one profile is from another."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
+from data_contracts.display.frames import frame_of
+from data_contracts.display.summaries import Summarised, summary
 from data_contracts.errors import InputError, Problem
 from data_contracts.profiles import Profile
 from data_contracts.results import Floats, Result
 from data_contracts.settings import Settings
 from loadgen.generator import LoadSeries
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 NIGHT_HOURS = slice(0, 5)
 _LONGEST_TIMED_MINUTES = 120
@@ -22,7 +30,7 @@ class Ratings(Settings):
     """The rated power of all appliances, for the coincidence factor."""
 
 
-class ProfileMetrics(Result):
+class ProfileMetrics(Summarised):
     """Equations 4 to 6 of Hartvigsson and Ahlgren (2018), and section 5.2.2 of Williams (2017)."""
 
     days: float
@@ -56,6 +64,29 @@ class ProfileMetrics(Result):
     """Why each figure that is null does not exist."""
     warnings: list[str]
 
+    def to_frame(self) -> pd.DataFrame:
+        """The figures as one row, so that those of several profiles can be joined."""
+        return frame_of([self], type(self))
+
+    def plot(self) -> "Figure":
+        """The mean day in kW."""
+        from data_contracts.display.charts import overlaid_days_chart
+
+        return overlaid_days_chart([("Mean", _mean_day_kw(self))])
+
+    def __repr__(self) -> str:
+        title = f"{type(self).__name__} of {self.days:,.1f} days in steps of {self.step_minutes:g} minutes"
+        figures = (
+            f"{self.kwh_per_day:,.2f} kWh a day; mean {self.mean_kw:,.2f} kW; peak {self.peak_kw:,.2f} kW"
+        )
+        return summary(title, [figures], self.warnings)
+
+
+def _mean_day_kw(metrics: ProfileMetrics) -> list[float]:
+    if metrics.mean_day_kw is None:
+        raise InputError(Problem("There is no mean day to draw", metrics.reasons["mean_day_kw"]))
+    return metrics.mean_day_kw
+
 
 class Difference(Result):
     absolute: float
@@ -64,7 +95,7 @@ class Difference(Result):
     """As a share of the measured figure; null where that is zero."""
 
 
-class Comparison(Result):
+class Comparison(Summarised):
     """Two profiles at the same step, the longer of their own."""
 
     measured: ProfileMetrics
@@ -75,6 +106,30 @@ class Comparison(Result):
     """The RMSE between the two mean days, each divided by its own mean."""
     reasons: dict[str, str]
     warnings: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each figure that both have: `measured`, `estimated`, and their difference."""
+        frame = frame_of(list(self.differences.values()), Difference)
+        frame.insert(0, "figure", list(self.differences))
+        for place, side in enumerate(("measured", "estimated"), 1):
+            frame.insert(place, side, [getattr(getattr(self, side), name) for name in self.differences])
+        return frame
+
+    def plot(self) -> "Figure":
+        """The two mean days, in kW and each over its own mean."""
+        from data_contracts.display.charts import overlaid_days_chart
+
+        return overlaid_days_chart(
+            [("Measured", _mean_day_kw(self.measured)), ("Estimated", _mean_day_kw(self.estimated))]
+        )
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{name}: {one.kwh_per_day:,.2f} kWh a day; peak {one.peak_kw:,.2f} kW"
+            for name, one in (("Measured", self.measured), ("Estimated", self.estimated))
+        ]
+        error = "" if self.shape_error is None else f" with a shape error of {self.shape_error:.2f}"
+        return summary(f"Comparison{error}", lines, self.warnings)
 
 
 COMPARED = (
@@ -137,7 +192,7 @@ def _daily_kw(profile: Profile) -> Floats:
 
 
 def profile_metrics(profile: ProfileLike, ratings: Ratings | None = None) -> ProfileMetrics:
-    """Describe a measured or generated load: its energy, peaks, mean day and variability.
+    r"""Describe a measured or generated load: its energy, peaks, mean day and variability.
 
     Parameters
     ----------
@@ -160,6 +215,14 @@ def profile_metrics(profile: ProfileLike, ratings: Ratings | None = None) -> Pro
     References
     ----------
     Hartvigsson and Ahlgren (2018), equations 4 to 6; Williams (2017), section 5.2.2.
+
+    Examples
+    --------
+    >>> from data_contracts import LoadRun, Project, Source, read_appliances, read_catalogue
+    >>> from loadgen import generate_load, profile_metrics
+    >>> village = read_appliances(Source("shops.csv", b"customers,appliance\n10,fridge"), read_catalogue())
+    >>> profile_metrics(generate_load(village, Project().load, LoadRun(days=7))).days
+    7.0
     """
     profile, ratings = _as_profile(profile), ratings or Ratings()
     load_kw = profile.load_kw[np.isfinite(profile.load_kw)]
@@ -202,7 +265,7 @@ def profile_metrics(profile: ProfileLike, ratings: Ratings | None = None) -> Pro
 def compare_profiles(
     measured: ProfileLike, estimated: ProfileLike, ratings: Ratings | None = None
 ) -> Comparison:
-    """Say how far an estimated load is from a measured one.
+    r"""Say how far an estimated load is from a measured one.
 
     Both are taken at the longer of their steps, since a shorter step has higher peaks. They need not cover
     the same dates.
@@ -224,6 +287,16 @@ def compare_profiles(
     ------
     InputError
         If one profile covers no whole step of the other.
+
+    Examples
+    --------
+    >>> from data_contracts import LoadRun, Project, Source, read_appliances, read_catalogue
+    >>> from loadgen import compare_profiles, generate_load
+    >>> village = read_appliances(Source("shops.csv", b"customers,appliance\n10,fridge"), read_catalogue())
+    >>> week = generate_load(village, Project().load, LoadRun(days=7))
+    >>> doubled = generate_load(village, Project().load, LoadRun(days=7), scale=2)
+    >>> round(compare_profiles(week, doubled).differences["kwh_per_day"].relative, 3)
+    1.0
     """
     measured, estimated = _as_profile(measured), _as_profile(estimated)
     step = max(measured.step_minutes, estimated.step_minutes)

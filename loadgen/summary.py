@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from data_contracts.results import Estimate, Floats, Progress, Result, no_progre
 from loadgen.generator import Generator, LoadSeries
 from loadgen.interview import interview_load
 from loadgen.metrics import ProfileMetrics, Ratings, profile_metrics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 YEAR_DAYS = 365
 _MAX_BAND_DAYS = 20_000
@@ -58,6 +62,17 @@ class LoadSummary(ProfileMetrics):
     parts: list[Part]
     years: list[Year]
     bands: Bands | None
+
+    def plot(self) -> "Figure":
+        """The mean day in kW, stacked by part, within the band that holds 90% of days."""
+        from data_contracts.display.charts import stacked_day_chart
+
+        return stacked_day_chart(
+            f"Daily load of {self.customers:,.0f} customers",
+            {part.name: part.mean_day_kw for part in self.parts},
+            self.mean_day_kw or [],
+            (self.bands.p05_day_kw, self.bands.p95_day_kw) if self.bands else (),
+        )
 
 
 @dataclass(frozen=True)
@@ -108,7 +123,7 @@ def generate_load(
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> tuple[LoadSeries, LoadSummary]:
-    """Generate a village's load from its appliances, minute by minute.
+    r"""Generate a village's load from its appliances, minute by minute.
 
     Parameters
     ----------
@@ -143,13 +158,12 @@ def generate_load(
 
     Examples
     --------
-    >>> from data_contracts import Source, read_appliances, read_catalogue
-    >>> from data_contracts.load_settings import LoadRun, LoadSettings
-    >>> table = Source("shops.csv", b"customers,appliance\\n10,fridge")
-    >>> village = read_appliances(table, read_catalogue())
-    >>> load, summary = generate_load(village, LoadSettings(), LoadRun(days=7))
-    >>> round(summary.kwh_per_day, 1)
-    9.6
+    >>> from data_contracts import LoadRun, Project, Source, read_appliances, read_catalogue
+    >>> from loadgen import generate_load
+    >>> village = read_appliances(Source("shops.csv", b"customers,appliance\n10,fridge"), read_catalogue())
+    >>> load, summary = generate_load(village, Project().load, LoadRun(days=7))
+    >>> round(summary.kwh_per_day, 1), load.to_frame().shape
+    (9.6, (168, 1))
     """
     if run.method == "interview":
         load, bands = interview_load(village, settings, run).scaled(scale), None

@@ -4,16 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from serving.notebook.scenario import analyse_sensitivity, break_even_tariff, simulate, size
     from serving.output.files.report import write_report
     from serving.usecases.models import load_model
     from serving.usecases.ranking import rank_survey
-    from serving.usecases.simulation import (
-        ScenarioRun,
-        analyse_sensitivity,
-        break_even_tariff,
-        simulate,
-        size,
-    )
+    from serving.usecases.simulation import ScenarioRun
     from simulator.ranking.results import Ranking
 
 __all__ = [
@@ -30,6 +25,7 @@ __all__ = [
 
 _HOMES = {
     "Ranking": "ranking",
+    "ScenarioRun": "usecases.simulation",
     "rank_survey": "usecases.ranking",
     "write_report": "output.files.report",
     "load_model": "usecases.models",
@@ -40,4 +36,4 @@ def __getattr__(name: str) -> object:
     # Imported on first use, since `surveyload --help` passes through this package.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'usecases.simulation')}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'notebook.scenario')}"), name)

@@ -8,7 +8,6 @@ import json
 import tempfile
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -20,19 +19,9 @@ from serving.http.app import create_app
 from serving.http.config import Config
 from serving.usecases.checking import SurveyCheck
 from serving.usecases.load_calibration import CalibrationReport
-from tools.surface import FILES, commands, is_flag
+from tools.surface import FILES, MEMBERS, commands, is_flag, public_names, shown_methods
 
 RELEASED = Path(__file__).parents[1] / "tests" / "release" / "interface.txt"
-PACKAGES = ("data_contracts", "training", "loadgen", "simulator", "serving")
-# Of these classes only the members named are public.
-MEMBERS = {
-    "DemandModel": ("name", "version", "description", "groups"),
-    "WealthGroups": ("k", "assign"),
-    "Survey": ("customers", "name", "digest", "warnings"),
-    "ScenarioRun": ("__init__", "from_path"),
-    "Source": ("__init__", "name", "data"),
-    "InputError": ("__init__",),
-}
 # What commands print with --json, beyond the results that routes also give.
 RESULTS: list[type[BaseModel]] = [SurveyCheck, ProfileMetrics, Comparison, CalibrationReport]
 
@@ -55,28 +44,28 @@ def _signature(name: str, function: Any) -> Iterator[str]:
 
 
 def python_facts() -> Iterator[str]:
-    for package in PACKAGES:
-        module = import_module(package)
-        for name in module.__all__:
-            value, label = getattr(module, name), f"python {package}.{name}"
-            yield label
-            if not inspect.isclass(value):
-                yield from _signature(label, value)
-            elif name in MEMBERS:
-                known = {
-                    *dir(value),
-                    *getattr(value, "model_fields", ()),
-                    *getattr(value, "__annotations__", ()),
-                }
-                for member in known.intersection(MEMBERS[name]):
-                    yield f"{label}.{member}"
-                    if inspect.isroutine(method := getattr(value, member, None)):
-                        yield from _signature(f"{label}.{member}", method)
-            elif is_dataclass(value):
-                yield from _signature(label, value)
-                yield from (f"{label}.{field.name}" for field in fields(value))
-            else:
-                yield from (f"{label}.{field}" for field in value.model_fields)
+    for name, method in shown_methods():
+        yield from _signature(f"python result {name}", method)
+    for package, name, value in public_names():
+        label = f"python {package}.{name}"
+        yield label
+        if not inspect.isclass(value):
+            yield from _signature(label, value)
+        elif name in MEMBERS:
+            known = {
+                *dir(value),
+                *getattr(value, "model_fields", ()),
+                *getattr(value, "__annotations__", ()),
+            }
+            for member in known.intersection(MEMBERS[name]):
+                yield f"{label}.{member}"
+                if inspect.isroutine(method := getattr(value, member, None)):
+                    yield from _signature(f"{label}.{member}", method)
+        elif is_dataclass(value):
+            yield from _signature(label, value)
+            yield from (f"{label}.{field.name}" for field in fields(value))
+        else:
+            yield from (f"{label}.{field}" for field in value.model_fields)
 
 
 def command_facts() -> Iterator[str]:

@@ -1,10 +1,11 @@
-"""Write docs/reference from the commands and the schemas: python -m tools.reference"""
+"""Write docs/reference from the commands, the schemas and the docstrings: python -m tools.reference"""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+from tools.python_page import python_page
 from tools.surface import FILES, commands, is_flag
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
@@ -105,7 +106,11 @@ def settings_page() -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    written = {"commands.md": commands_page(), "settings.md": settings_page()}
+    written = {
+        "commands.md": commands_page(),
+        "settings.md": settings_page(),
+        "python.md": python_page(GENERATED),
+    }
     return {FOLDER / name: "\n".join(lines) + "\n" for name, lines in written.items()}
 
 

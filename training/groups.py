@@ -1,14 +1,14 @@
 """Wealth groups by k-means, after section 2.2 of the Reiner Lemoine Institut's Nepal study (2019)."""
 
-import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Literal, Self, get_args
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from data_contracts.errors import InputError, Problem
-from data_contracts.results import Floats, Ints
+from data_contracts.results import Floats, Ints, first_paragraph_only
 from data_contracts.settings import SettingsFile
 from data_contracts.streams import random_stream
 from data_contracts.survey.columns import EDUCATION_LEVELS
@@ -22,7 +22,20 @@ _MAX_ROWS_FITTED = 10_000
 
 
 class WealthGroups(SettingsFile):
-    """Group centres, poorest first. Education runs from 1 (none) to 4; appliances count kinds, not copies."""
+    """Group centres, poorest first. Education runs from 1 (none) to 4; appliances count kinds, not copies.
+
+    `fit_groups` finds them, and a trained model keeps its own. Only `k` and `assign` are public.
+
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> from training import fit_groups
+    >>> survey = survey_from_records([{"bank_account": "yes"}, {"bank_account": "no"}])
+    >>> fit_groups(survey, k=2).assign(survey).tolist()
+    [1, 0]
+    """
+
+    model_config = ConfigDict(json_schema_extra=first_paragraph_only)
 
     variables: tuple[Variable, ...]
     """The answers that the groups rest on."""
@@ -42,6 +55,7 @@ class WealthGroups(SettingsFile):
 
     @property
     def k(self) -> int:
+        """How many groups there are."""
         return len(self.centres)
 
     def standardised(self, survey: Survey) -> Floats:
@@ -49,7 +63,13 @@ class WealthGroups(SettingsFile):
         return np.asarray((_values(survey, self.variables) - np.array(self.mean)) / np.array(self.scale))
 
     def assign(self, survey: Survey) -> Ints:
-        """The nearest centre on the answers given (0 is poorest); with none, the one nearest the average."""
+        """Each row's group, from 0 for the poorest: the nearest centre on the answers that it gave.
+
+        Parameters
+        ----------
+        survey
+            Any survey. A row with none of the answers goes to the group nearest the average.
+        """
         points = self.standardised(survey)
         points[np.isnan(points).all(axis=1)] = 0
         centres = (np.array(self.centres) - np.array(self.mean)) / np.array(self.scale)
@@ -58,7 +78,33 @@ class WealthGroups(SettingsFile):
 
 
 def fit_groups(survey: Survey, k: int = 3, seed: int = 0) -> WealthGroups:
-    """Cluster on whichever of the five variables vary. Too few distinct customers give fewer groups."""
+    """Sort customers into wealth groups by k-means.
+
+    It uses whichever of these vary: education, a bank account, appliances owned, appliances planned and the
+    package that a customer would pay for.
+
+    Parameters
+    ----------
+    survey
+        As `read_survey` gives it.
+    k
+        How many groups, from 1 to 20. Too few distinct customers give fewer.
+    seed
+        The same survey and seed give the same groups, in any order of rows.
+
+    Returns
+    -------
+    WealthGroups
+        Poorest first.
+
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> from training import fit_groups
+    >>> survey = survey_from_records([{"bank_account": "yes"}, {"bank_account": "no"}])
+    >>> fit_groups(survey, k=3).k
+    2
+    """
     if not 1 <= k <= MAX_GROUPS:
         raise InputError(Problem("Unusable number of groups", f"Choose 1 to {MAX_GROUPS}.", value=str(k)))
     values = _values(survey, VARIABLES)
@@ -84,12 +130,16 @@ def fit_groups(survey: Survey, k: int = 3, seed: int = 0) -> WealthGroups:
 
 def _k_means(points: Floats, k: int, seed: int) -> Floats:
     # SciPy's, because importing scikit-learn's would add seconds to every ranking.
-    from scipy.cluster.vq import kmeans2, vq
+    from scipy.cluster.vq import ClusterError, kmeans2, vq
 
     k = min(k, len(np.unique(points, axis=0)))
     rng = random_stream(seed, "wealth groups")
-    with warnings.catch_warnings(action="ignore"):  # A start that leaves a cluster empty simply loses.
-        starts = [kmeans2(points, k, iter=30, minit="++", seed=rng)[0] for _ in range(_RESTARTS)]
+    starts = []
+    for _ in range(_RESTARTS):
+        with suppress(ClusterError):  # A start that leaves a cluster empty simply loses.
+            starts.append(kmeans2(points, k, iter=30, minit="++", missing="raise", seed=rng)[0])
+    # One step can leave none empty, since each centre starts on a customer of its own.
+    starts = starts or [kmeans2(points, k, iter=1, minit="++", seed=rng)[0]]
     return np.asarray(min(starts, key=lambda centres: float(np.sum(vq(points, centres)[1] ** 2))))
 
 

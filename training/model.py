@@ -10,7 +10,28 @@ from training.groups import WealthGroups
 
 
 class DemandModel(FittedModel):
-    """Plain data that forecasts daily use from survey answers. Only the four fields here are public."""
+    """Plain data that forecasts daily use from survey answers.
+
+    It comes from `builtin_model`, `train_model` or `load_model`. Only the attributes here are public.
+
+    Attributes
+    ----------
+    name
+        What results call it.
+    version
+        Its number in the registry; None for a built-in model and for one that is not registered.
+    description
+        One line for reports.
+    groups
+        The `WealthGroups` of the training survey, if there was one.
+
+    Examples
+    --------
+    >>> from training import builtin_model
+    >>> model = builtin_model()
+    >>> model.name, model.version
+    ('built-in', None)
+    """
 
     name: str
     version: int | None = None
@@ -19,6 +40,11 @@ class DemandModel(FittedModel):
     """One line for reports."""
     groups: WealthGroups | None = None
     """The wealth groups of the training survey."""
+
+    def __repr__(self) -> str:
+        return f"DemandModel({self.name}{f':{self.version}' if self.version else ''}, {self.description})"
+
+    __str__ = __repr__
 
     def forecast(self, survey: Survey, *, months_connected: float = 12) -> Forecast:
         """Forecast the daily use of each row and community.

@@ -1,15 +1,17 @@
 """A survey's forecast as a result: customers, tiers and communities."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+import pandas as pd
 
+from data_contracts.display.frames import frame_of
+from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, summary
+from data_contracts.errors import InputError, Problem
 from data_contracts.results import Estimate, Floats, Result
 from data_contracts.survey.model import Survey
 from training.features.circumstances import community_tariffs
@@ -18,6 +20,9 @@ from training.forecasting.forecast import ForecastSteps, forecast_steps
 from training.forecasting.tiers import TIERS, Tier, tier_of
 from training.forecasting.warnings import NOTABLE_SHARE
 from training.model import DemandModel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _DRIVERS_SHOWN = 3
 _LEAST_LOG_EFFECT = 0.02
@@ -64,7 +69,9 @@ class CommunityPrediction(Result):
     warnings: list[str]
 
 
-class Prediction(Result):
+class Prediction(Summarised):
+    """A forecast of daily use in kWh, for each customer and community."""
+
     model: ModelUsed
     customers: list[CustomerPrediction]
     communities: list[CommunityPrediction]
@@ -74,38 +81,93 @@ class Prediction(Result):
     synthetic: bool
     warnings: list[str]
 
+    def to_frame(self, rows: Literal["communities", "customers"] = "communities") -> pd.DataFrame:
+        """The forecast as a table, with `kwh_per_day_mean`, `_p05`, `_p50` and `_p95`.
+
+        Parameters
+        ----------
+        rows
+            A row for each community's total, or for each customer in the survey's order.
+        """
+        if rows == "communities":
+            frame = frame_of(self.communities, CommunityPrediction)
+        elif rows == "customers":
+            chances = {
+                f"probability_{tier}": [one.tier_probabilities[tier] for one in self.customers]
+                for tier in TIERS
+            }
+            frame = frame_of(self.customers, CustomerPrediction).assign(**chances)
+        else:
+            raise InputError(Problem("Unknown rows", 'Use "communities" or "customers".', value=str(rows)))
+        return frame.assign(synthetic=self.synthetic)
+
+    def plot(self) -> "Figure":
+        """The mean and 90% interval of each community's daily use, for the 40 largest."""
+        from data_contracts.display.charts import MOST_ROWS, ranges_chart, titled
+
+        shown = sorted(self.communities, key=lambda one: -one.kwh_per_day.mean)[:MOST_ROWS]
+        rows = [(one.community, (kwh := one.kwh_per_day).p05, kwh.mean, kwh.p95) for one in shown]
+        figure = ranges_chart(rows, point="Mean, for planning", unit="kWh a day")
+        left_off = f", the largest {len(shown)}" if len(shown) < len(self.communities) else ""
+        return titled(figure, f"Demand of each community{left_off}", self.synthetic)
+
+    def __repr__(self) -> str:
+        return summary(
+            f"Prediction ({self.model.name}): mean kWh a day, with its 90% interval",
+            (
+                f"{one.community}: {ranged(one.kwh_per_day, 1, 'mean')} for {one.customers:,} customers"
+                for one in self.communities[:LINES_SHOWN]
+            ),
+            self.warnings,
+            more=len(self.communities) - LINES_SHOWN,
+            synthetic=self.synthetic,
+        )
+
 
 def predict(
     model: DemandModel, survey: Survey, *, months_connected: float = 12, synthetic: bool = False
 ) -> Prediction:
-    """Forecast every customer and community, with 90% intervals. Nothing is drawn at random."""
+    """Forecast every customer and community, with 90% intervals. Nothing is drawn at random.
+
+    Parameters
+    ----------
+    model
+        From `builtin_model`, `train_model` or `load_model`.
+    survey
+        As `read_survey` gives it. Rows with metered use narrow their community's forecast.
+    months_connected
+        The time since connection to forecast for, where a row states none.
+    synthetic
+        Whether to label the result as made from made-up data.
+
+    Returns
+    -------
+    Prediction
+        In kWh a day.
+
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> from training import builtin_model, predict
+    >>> survey = survey_from_records([{"community": "Mto", "lights": 3}] * 20)
+    >>> predict(builtin_model(), survey).to_frame()[["community", "customers"]]
+      community  customers
+    0       Mto         20
+    """
     steps = forecast_steps(model, survey, months_connected)
     customers = forecast_customers(model, steps)
-    with _collector_paused():
-        return Prediction.model_validate(
-            {
-                "model": {"name": model.name, "version": model.version, "description": model.description},
-                "customers": _customer_rows(model, survey, steps, customers),
-                "communities": _community_rows(steps, customers),
-                "months_connected": months_connected,
-                "survey_digest": survey.digest,
-                "product_version": _product_version(),
-                "synthetic": synthetic,
-                "warnings": [*survey.warnings, *steps.forecast.warnings],
-            }
-        )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Results hold no cycles, and searching a large one for them over and over takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    return Prediction.model_validate(
+        {
+            "model": {"name": model.name, "version": model.version, "description": model.description},
+            "customers": _customer_rows(model, survey, steps, customers),
+            "communities": _community_rows(steps, customers),
+            "months_connected": months_connected,
+            "survey_digest": survey.digest,
+            "product_version": _product_version(),
+            "synthetic": synthetic,
+            "warnings": [*survey.warnings, *steps.forecast.warnings],
+        }
+    )
 
 
 @cache

@@ -1,11 +1,18 @@
 """What a training found."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+import pandas as pd
+
+from data_contracts.display.frames import frame_of
+from data_contracts.display.summaries import summary
 from data_contracts.results import Result
 from training.forecasting.tiers import Tier
 from training.model import DemandModel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Scores(Result):
@@ -118,8 +125,43 @@ class TrainingReport(Result):
     commonest_tier_accuracy: float | None = None
     """The tier accuracy of always guessing the commonest tier."""
 
+    def plot(self) -> "Figure":
+        """The test error of each method."""
+        from data_contracts.display.charts import paired_bars_chart, titled
+
+        series = {"Random splits": [score.test_mse for score in self.models.values()]}
+        if self.unseen_community_reason is None:
+            series["Communities left out"] = [
+                score.unseen_community_mse or 0 for score in self.models.values()
+            ]
+        labels = [f"{name}\n(champion)" if name == self.champion else name for name in self.models]
+        figure = paired_bars_chart(labels, series, unit="MSE of log kWh a day")
+        return titled(figure, "Test error of each model", self.synthetic)
+
 
 @dataclass(frozen=True)
 class Trained:
+    """A trained `model`, and the `report` of its tests."""
+
     model: DemandModel
     report: TrainingReport
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts about the data and the model."""
+        return self.report.warnings
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each of the six methods, with its test errors. An MSE is of the log of kWh a day."""
+        frame = frame_of(list(self.report.models.values()), Scores)
+        frame.insert(0, "method", list(self.report.models))
+        frame.insert(1, "champion", frame["method"] == self.report.champion)
+        return frame.assign(synthetic=self.report.synthetic)
+
+    def plot(self) -> "Figure":
+        """The test error of each method, on random splits and on communities left out."""
+        return self.report.plot()
+
+    def __repr__(self) -> str:
+        verdict = [self.report.verdict.text] if self.report.verdict else []
+        return summary(f"Trained: {self.model!r}", verdict, self.warnings)

@@ -92,6 +92,12 @@ def read_catalogue(source: SourceLike | None = None, *, defaults: LoadDefaults =
     ------
     InputError
         With each value that cannot be used and each name that is unknown.
+
+    Examples
+    --------
+    >>> from data_contracts import read_catalogue
+    >>> "fridge" in read_catalogue().appliances
+    True
     """
     if source is None:
         return complete_catalogue(None, defaults=defaults)

@@ -56,7 +56,7 @@ def published_groups() -> Source:
 
 
 def read_appliances(source: SourceLike, catalogue: Catalogue, sheet: str | None = None) -> Village:
-    """Read a table of customers and their appliances, or a RAMP 0.5 workbook.
+    r"""Read a table of customers and their appliances, or a RAMP 0.5 workbook.
 
     Parameters
     ----------
@@ -77,6 +77,13 @@ def read_appliances(source: SourceLike, catalogue: Catalogue, sheet: str | None 
     ------
     InputError
         With the row of every fault.
+
+    Examples
+    --------
+    >>> from data_contracts import Source, read_appliances, read_catalogue
+    >>> table = Source("shops.csv", b"customers,appliance\n10,fridge")
+    >>> round(read_appliances(table, read_catalogue()).customers)
+    10
     """
     source = open_source(source)
     table = read_table(source, sheet=sheet, known=(*COLUMNS, *RAMP_COLUMNS))

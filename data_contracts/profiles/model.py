@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
 from data_contracts.appliances.windows import DAY_MINUTES
@@ -41,6 +42,11 @@ class Profile:
     sum_of_peaks_kw: float | None = None  # Of the separate meters, where there are several.
     warnings: tuple[str, ...] = ()
     unit_assumed: bool = False
+
+    def to_frame(self) -> pd.DataFrame:
+        """Mean power in each step as `load_kw`, by the step's start in local time."""
+        since_start = pd.to_timedelta(self.step_minutes * np.arange(len(self.load_kw)), "min").round("ms")
+        return pd.DataFrame({"load_kw": self.load_kw}, (self.start + since_start).rename("timestamp"))
 
     def totals(self, step_minutes: float) -> tuple[Floats, Floats]:
         """Energy in kW-minutes, and minutes measured, in other steps over whole days from midnight."""

@@ -23,18 +23,35 @@ _NAMES_SHOWN = 5
 def read_profile(
     source: SourceLike, settings: ProfileSettings | None = None, *, how_to_set: str = "set {key} to {value}"
 ) -> Profile:
-    """Read the load in a meter file, a plant's log, a list with no dates, or HOMER's load file.
+    r"""Read the load in a meter file, a plant's log, a list with no dates, or HOMER's load file.
 
-    Args:
-        source: Power or energy at any interval: one series, or one for each customer or phase.
-        settings: Whatever the file leaves open, and the days and columns to keep.
-        how_to_set: Words the fix for such a setting, with `{key}` and `{value}`.
+    Parameters
+    ----------
+    source
+        Power or energy at any interval: one series, or one for each customer or phase.
+    settings
+        Whatever the file leaves open, and the days and columns to keep.
+    how_to_set
+        Words the fix for such a setting, with `{key}` and `{value}`.
 
-    Returns:
-        What customers used, added up, in kW. Its last warning says which columns, unit and step were read.
+    Returns
+    -------
+    Profile
+        What customers used, added up, in kW. Its last warning says which columns, unit and step were
+        read.
 
-    Raises:
-        InputError: A cell cannot be read, or the file leaves open what to add up, its unit or its step.
+    Raises
+    ------
+    InputError
+        A cell cannot be read, or the file leaves open what to add up, its unit or its step.
+
+    Examples
+    --------
+    >>> from data_contracts import Source, read_profile
+    >>> rows = "".join(f"2025-03-20 {hour:02}:00,1.5\n" for hour in range(24))
+    >>> profile = read_profile(Source("plant.csv", f"time,load_kw\n{rows}".encode()))
+    >>> float(profile.to_frame()["load_kw"].sum())
+    36.0
     """
     source, settings = open_source(source), settings or ProfileSettings()
     table = time_downwards(open_table(source, settings, how_to_set, header_optional=True), settings)

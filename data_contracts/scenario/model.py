@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from data_contracts.distributions import Distribution
+from data_contracts.results import first_paragraph_only
 from data_contracts.scenario.equipment import (
     Battery,
     Design,
@@ -65,7 +66,19 @@ class SystemSettings(Settings):
 
 
 class Scenario(SystemSettings, SettingsFile):
-    """One mini-grid. Only its loads have no default. Files are relative to the scenario's folder."""
+    """One mini-grid. Only its loads have no default. Files are relative to the scenario's folder.
+
+    Its parameters are the keys of a scenario file, which the reference page of settings lists with their
+    units. A table, such as `design`, is a dict. It is frozen, and refuses a key that it does not know.
+
+    Examples
+    --------
+    >>> from data_contracts import Scenario
+    >>> Scenario(loads=[{"profile_kw": [2] * 24}], design={"generators_kw": [5]}).design.generators_kw
+    (5.0,)
+    """
+
+    model_config = ConfigDict(json_schema_extra=first_paragraph_only)
 
     format_version: int = Field(2, ge=1)
     """The version of this file format. With 1, the defaults are those of release 0.1."""
@@ -112,5 +125,28 @@ class Scenario(SystemSettings, SettingsFile):
 
 
 def read_scenario(source: SourceLike) -> Scenario:
-    """Read a scenario file. The files that it names are not opened."""
+    r"""Read a scenario file.
+
+    Parameters
+    ----------
+    source
+        The path or `Source` of a TOML file.
+
+    Returns
+    -------
+    Scenario
+        The files that it names are not opened; `ScenarioRun.from_path` does that.
+
+    Raises
+    ------
+    InputError
+        With each key that is unknown or missing, or whose value cannot be used.
+
+    Examples
+    --------
+    >>> from data_contracts import Source, read_scenario
+    >>> text = b'years = 15\n[[loads]]\nfile = "load.csv"'
+    >>> read_scenario(Source("village.toml", text)).years
+    15
+    """
     return read_settings(source, Scenario)

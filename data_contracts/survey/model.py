@@ -21,19 +21,35 @@ EXPENDITURE_PARTS = ("monthly_food_spend", "monthly_goods_spend", "annual_goods_
 
 @dataclass(frozen=True)
 class Survey:
-    """One row a customer, in every column of `COLUMNS` and any `extra_*` (float64, or object for text).
+    """A survey as read: a row for each customer, in all our columns and any `extra_*`.
 
-    `customer_id`, `community` and `currency` are never unknown. The index is the row's number in its file.
+    Columns are float64, or object for text. `customer_id`, `community` and `currency` are never unknown. The
+    index is the row's number in its file. Only `customers`, `name`, `digest` and `warnings` are public.
 
-    Attributes:
-        customers: The answers. Money is in each row's `currency`, and metered use is in kWh a day.
-        name: The file's name, for messages.
-        digest: A SHA-256 of what was read and of the mapping, which results cite.
-        units_per_usd: Exchange rates by ISO code.
-        warnings: What was assumed or left out on reading, and the doubts about the answers.
-        ignored_columns: The headers that were not read.
-        skipped_rows: The rows that were left out for their problems.
-        trace: Where each column came from, a few rows as typed, and the answers that matched nothing.
+    Attributes
+    ----------
+    customers
+        The answers. Money is in each row's `currency`, and metered use is in kWh a day.
+    name
+        The file's name, for messages.
+    digest
+        A SHA-256 of what was read and of the mapping, which results cite.
+    units_per_usd
+        Exchange rates by ISO code.
+    warnings
+        What was assumed or left out on reading, and the doubts about the answers.
+    ignored_columns
+        The headers that were not read.
+    skipped_rows
+        The rows that were left out for their problems.
+    trace
+        Where each column came from, a few rows as typed, and the answers that matched nothing.
+
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> survey_from_records([{"community": "Mto", "lights": 4}]).customers["lights"].tolist()
+    [4.0]
     """
 
     customers: pd.DataFrame = field(repr=False)

@@ -56,25 +56,36 @@ def read_survey(
 ) -> Survey:
     """Read a customer survey into our columns.
 
-    Args:
-        source: A pandas DataFrame, or the path or `Source` of a CSV, TSV, workbook, Stata, SPSS, Parquet or
-            Kobo JSON file, or of a zip of tables. A DataFrame's first row is numbered 2, as once saved.
-        mapping: How the file's columns, answers and units become ours: a `SurveyMapping`, or the path or
-            `Source` of its TOML file. Columns that have our names need none. All others are dropped.
-        units_per_usd: Exchange rates by ISO code, such as `{"KES": 120}`. Money stays in its own currency.
-        skip_bad_rows: Go on without the rows that have problems, which the warnings then list.
+    Parameters
+    ----------
+    source
+        A pandas DataFrame, or the path or `Source` of a CSV, TSV, workbook, Stata, SPSS, Parquet or Kobo
+        JSON file, or of a zip of tables. A DataFrame's first row is numbered 2, as once saved.
+    mapping
+        How the file's columns, answers and units become ours: a `SurveyMapping`, or the path or `Source`
+        of its TOML file. Columns that have our names need none. All others are dropped.
+    units_per_usd
+        Exchange rates by ISO code, such as `{"KES": 120}`. Money stays in its own currency.
+    skip_bad_rows
+        Go on without the rows that have problems, which the warnings then list.
 
-    Returns:
-        The `Survey`. Its `warnings` say what was assumed, and what is doubtful in the answers.
+    Returns
+    -------
+    Survey
+        Its `warnings` say what was assumed, and what is doubtful in the answers.
 
-    Raises:
-        InputError: With every problem found, each with its place and a fix.
+    Raises
+    ------
+    InputError
+        With every problem found, each with its place and a fix.
 
-    Example:
-        >>> import pandas as pd
-        >>> frame = pd.DataFrame({"community": ["Mto", "Mto"], "appliances_owned": ["4 bulbs, TV", "none"]})
-        >>> read_survey(frame).customers["appliances_owned"].tolist()
-        [(('lights', 4), ('tv', None)), ()]
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from data_contracts import read_survey
+    >>> frame = pd.DataFrame({"community": ["Mto", "Mto"], "appliances_owned": ["4 bulbs, TV", "none"]})
+    >>> read_survey(frame).customers["appliances_owned"].tolist()
+    [(('lights', 4), ('tv', None)), ()]
     """
     rules = read_mapping(mapping)
     file = _customers_table(source, rules)

@@ -44,21 +44,30 @@ def survey_from_records(
 ) -> Survey:
     """A survey from one mapping a customer, under our column names. Rows are numbered from 1.
 
-    Args:
-        records: Values are as in a file, or as `survey_records` gives them. A list may also be a Python list,
-            and appliances a mapping of name to count. Money is in each record's `currency`, else USD.
-        units_per_usd: Exchange rates by ISO code, such as `{"KES": 120}`.
+    Parameters
+    ----------
+    records
+        Values are as in a file, or as `survey_records` gives them. A list may also be a Python list, and
+        appliances a mapping of name to count. Money is in each record's `currency`, else USD.
+    units_per_usd
+        Exchange rates by ISO code, such as `{"KES": 120}`.
 
-    Returns:
-        The `Survey`, with the same doubts among its `warnings` as a file would have.
+    Returns
+    -------
+    Survey
+        With the same doubts among its `warnings` as a file would have.
 
-    Raises:
-        InputError: With every problem found, each with its row and column.
+    Raises
+    ------
+    InputError
+        With every problem found, each with its row and column.
 
-    Example:
-        >>> survey = survey_from_records([{"community": "Mto", "appliances_owned": {"lights": 4}}])
-        >>> survey.customers["appliances_owned"].tolist()
-        [(('lights', 4),)]
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> survey = survey_from_records([{"community": "Mto", "appliances_owned": {"lights": 4}}])
+    >>> survey.customers["appliances_owned"].tolist()
+    [(('lights', 4),)]
     """
     if not records:
         raise InputError(Problem("There are no customers", "Give at least one.", _NAME))

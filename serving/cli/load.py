@@ -68,7 +68,7 @@ def load(
     from serving.usecases.checking import open_survey
     from serving.usecases.load import survey_load, village_load
     from serving.usecases.models import load_model
-    from serving.workspace import workspace_path, write_file
+    from serving.workspace import workspace_path, write_together
 
     run = shared.given(
         LoadRun, days=days, start=start, step_minutes=step_minutes, by=by, method=method,
@@ -89,20 +89,22 @@ def load(
             generated = village_load(village, project.load, run, capacity_kw=capacity_kw, progress=progress)
         elif survey:
             answers = open_survey(survey, mapping, project, skip_bad_rows=skip_bad_rows)
+            demand_model = load_model(workspace_path(workspace), model or project.builtin_model)
             generated = survey_load(
-                answers, project, load_model(workspace_path(workspace), model), run, catalogue,
+                answers, project, demand_model, run, catalogue,
                 community=community, capacity_kw=capacity_kw, progress=progress,
             )  # fmt: skip
         else:
             raise InputError(Problem("No customers are given", "Give a survey, --appliances or --customers."))
     warn(generated.report.warnings)
+    files = {out: homer_file(generated) if for_homer else load_csv(generated)} if out else {}
     if chart:
-        from serving.output.charts.figures import save_figure
+        from serving.output.charts.figures import figure_bytes
         from serving.output.charts.load import load_chart
 
-        save_figure(load_chart(generated.report), chart)
+        files[chart] = figure_bytes(load_chart(generated.report), chart)
+    write_together(files)
     if out:
-        write_file(out, homer_file(generated) if for_homer else load_csv(generated))
         tell(f"Wrote {out}")
     (print_json if as_json else print_load)(generated.report)
 
@@ -214,7 +216,7 @@ def calibrate(
     from serving.usecases.checking import open_survey
     from serving.usecases.load import joined_village, survey_villages
     from serving.usecases.load_calibration import calibrate_load
-    from serving.workspace import write_file
+    from serving.workspace import write_together
 
     shared.refuse_overwriting(out, measured, survey, appliances, mapping, project_file, catalogue_file)
     project, catalogue = shared.open_project(project_file, catalogue_file)
@@ -231,10 +233,9 @@ def calibrate(
     with progress_bar() as progress:
         report = calibrate_load(readings, village, project.load, catalogue, seed=seed, progress=progress)
     warn(report.warnings)
-    if out:
-        write_file(out, report.catalogue_toml)
+    files = {out: report.catalogue_toml.encode()} if out else {}
     if chart:
-        from serving.output.charts.figures import save_figure
+        from serving.output.charts.figures import figure_bytes
         from serving.output.charts.load import overlay_chart
 
         lines = {
@@ -242,6 +243,7 @@ def calibrate(
             "Calibrated": report.after.estimated,
             "Before": report.before.estimated,
         }
-        save_figure(overlay_chart(list(lines.items())), chart)
+        files[chart] = figure_bytes(overlay_chart(list(lines.items())), chart)
+    write_together(files)
     (print_json if as_json else print_calibration)(report)
     tell(f"Wrote {out}. Use it with --catalogue." if out else "Nothing was saved: name a file with --out.")

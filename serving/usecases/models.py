@@ -64,11 +64,18 @@ def load_model(workspace: Path | str, name: str | None) -> DemandModel:
     Returns
     -------
     DemandModel
+        For `predict` or `rank_survey`. It forecasts kWh a day.
 
     Raises
     ------
     InputError
         If there is no such model, version or method.
+
+    Examples
+    --------
+    >>> from serving import load_model
+    >>> load_model("~/.surveyload", "williams-2017").name
+    'williams-2017'
     """
     if name is None or name in BUILTIN_NAMES:
         return builtin_model(name or BUILTIN_NAME)

@@ -79,7 +79,32 @@ class Sensitivity(ScenarioBasis):
 
 @dataclass(frozen=True)
 class ScenarioRun:
-    """A scenario, its files, and how to run it. Nothing that the scenario names is opened from disk."""
+    """A scenario, its files, and how to run it. Nothing that the scenario names is opened from disk.
+
+    Parameters
+    ----------
+    scenario
+        One mini-grid.
+    files
+        A `Source` for each file that it names, by the setting's key, such as "site.weather_file".
+    samples
+        The futures to simulate.
+    deterministic
+        One run at median inputs, in place of the samples.
+    seed
+        The same scenario and seed give the same result, on any number of threads.
+    threads
+        How many to run on.
+    progress
+        Called with a stage's name, the steps done and the steps in all.
+
+    Examples
+    --------
+    >>> from data_contracts import Scenario
+    >>> from serving import ScenarioRun
+    >>> ScenarioRun(Scenario(loads=[{"profile_kw": [2] * 24}]), samples=200).samples
+    200
+    """
 
     scenario: Scenario
     files: Mapping[str, Source] = field(default_factory=dict)
@@ -93,7 +118,17 @@ class ScenarioRun:
 
     @classmethod
     def from_path(cls, path: Path | str, weather: Path | None = None, **options: Any) -> Self:
-        """Read a scenario file and open the files that it names. Never use it for an upload."""
+        """Read a scenario file and open the files that it names. Never use it for an upload.
+
+        Parameters
+        ----------
+        path
+            The scenario's TOML file.
+        weather
+            A weather file, in place of any that it names.
+        **options
+            Any of `samples`, `deterministic`, `seed`, `threads` and `progress`.
+        """
         scenario = read_scenario(path)
         paths = {key: Path(path).parent / name for key, name in scenario.named_files.items()}
         paths |= {WEATHER_KEY: weather} if weather else {}

@@ -1,16 +1,23 @@
 """A ranking, as programs and reports receive it."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+import pandas as pd
 from pydantic import Field
 
+from data_contracts.display.frames import frame_of
+from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, summary
 from data_contracts.results import Estimate, Result
 from data_contracts.scenario import Design
 from data_contracts.viability import AbilityToPay, RankingSettings, Revenue
 from simulator.finance.statement import CashFlowYear, MonthEnergy
+from simulator.ranking.keys import KEYS
 from simulator.viability.adapter import Adaptation
 from simulator.viability.estimator import CostFit
 from simulator.viability.mix import GroupGap, SensitivityCell
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FlagKind = Literal[
     "sample_as_census",
@@ -163,7 +170,33 @@ class Basis(Result):
     """The keys that were left at their defaults."""
 
 
-class Ranking(Result):
+class Ranking(Summarised):
+    """Communities in order of their need of subsidy.
+
+    Its fields are those of `surveyload rank --json`. Money is in today's USD over the project's life.
+
+    Attributes
+    ----------
+    communities
+        Best first, then those that could not be ranked, each with its `reason`.
+    budget
+        The communities that a budget pays for, if the project has one.
+    ability_to_pay, ranking
+        The settings behind affordability and the order.
+    basis
+        What it rests on: the survey, the model, the seed and every setting.
+    warnings
+        The doubts about the whole. Each community has its own too.
+
+    Examples
+    --------
+    >>> import surveyload
+    >>> from serving import Ranking
+    >>> ranking = surveyload.rank(project={"communities": {"Mto": {"customers": 120}}}, samples=16)
+    >>> Ranking.model_validate_json(ranking.model_dump_json()).communities[0].community
+    'Mto'
+    """
+
     communities: list[CommunityResult]
     """Best first, then those that could not be ranked."""
     budget: Budget | None
@@ -171,3 +204,52 @@ class Ranking(Result):
     ranking: RankingSettings
     basis: Basis
     warnings: list[str]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each community, best first. An estimate gives four columns, such as `gap_usd_p50`.
+
+        Money is in today's USD over the project's life. `flags` names the doubts that could change a place.
+        """
+        frame = frame_of(self.communities, CommunityResult, without={"adaptation"})
+        flags = [" ".join(flag.kind for flag in item.flags) for item in self.communities]
+        return frame.assign(flags=flags, synthetic=self.basis.synthetic)
+
+    def plot(self) -> "Figure":
+        """The gap or grant that sets the order, with its 90% interval, for the first 40 places."""
+        from data_contracts.display.charts import MOST_ROWS, ranges_chart, titled
+
+        name, needs = self._needs()
+        rows = [
+            (f"{item.rank}. {item.community}{' *' * bool(item.flags)}", usd.p05, usd.p50, usd.p95)
+            for item, usd in needs[:MOST_ROWS]
+        ]
+        note = " * has flags." * any(item.flags for item, _ in needs[:MOST_ROWS])
+        figure = ranges_chart(
+            rows, point="Median", unit=f"{name.capitalize()}, USD. Above zero needs subsidy.{note}"
+        )
+        left_off = f", {len(rows)} of {len(self.communities):,}" if len(rows) < len(self.communities) else ""
+        return titled(figure, f"Ranked by {KEYS[self.ranking.rank_by].label}{left_off}", self.basis.synthetic)
+
+    def _needs(self) -> tuple[str, list[tuple[CommunityResult, Estimate]]]:
+        """The name of the figure behind the order, and each ranked community with its own."""
+        key = KEYS[self.ranking.rank_by]
+        name = key.figure + " per customer" * key.per_customer
+        field = f"{name.replace(' ', '_')}_usd"
+        return name, [(item, usd) for item in self.communities if item.rank and (usd := getattr(item, field))]
+
+    def __repr__(self) -> str:
+        name, needs = self._needs()
+        lines = [
+            f"{item.rank}. {item.community}: {ranged(usd)}"
+            + "".join(f" [{flag.kind}]" for flag in item.flags)
+            for item, usd in needs[:LINES_SHOWN]
+        ]
+        unranked = [item for item in self.communities if not item.rank][: LINES_SHOWN - len(lines)]
+        lines += [f"{item.community}: {item.reason}" for item in unranked]
+        return summary(
+            f"Ranking: median {name} in USD, with its 90% interval",
+            lines,
+            self.warnings,
+            more=len(self.communities) - len(lines),
+            synthetic=self.basis.synthetic,
+        )

@@ -42,7 +42,35 @@ class Adaptation(Result):
 
 
 def adapt(mix: CustomerMix, method: AdapterMethod = "published") -> Adaptation:
-    """Close the gap by serving households at lower levels and, failing that, by connecting fewer."""
+    """Close the gap by serving households at lower levels and, failing that, by connecting fewer.
+
+    Parameters
+    ----------
+    mix
+        The community's wealth groups, with their costs and ability to pay.
+    method
+        "published" takes the steps of the Nepal thesis, section 2.7. "exact" solves an integer programme.
+
+    Returns
+    -------
+    Adaptation
+        Its `adapted` counts the customers served at each group's level, and its `moves` say who moved.
+        `connections_lost`, `wh_per_day_given_up` and `remaining_gap_usd` say what that costs and leaves.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from simulator import CustomerMix, adapt
+    >>> jahada = CustomerMix(
+    ...     groups=("1", "2", "3"),
+    ...     customers=np.array([24, 35, 41]),
+    ...     ability_to_pay_usd=np.array([648, 732, 864]),
+    ...     cost_usd=np.array([440, 715, 1280]),
+    ...     wh_per_day=np.array([270, 650, 1250]),
+    ... )
+    >>> adapt(jahada, "exact").adapted
+    [25, 51, 24]
+    """
     plan = _plan(mix, method)
     adapted = plan.sum(axis=0)
     lost = mix.customers - plan.sum(axis=1)

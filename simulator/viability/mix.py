@@ -37,7 +37,28 @@ class SensitivityCell(Result):
 
 @dataclass(frozen=True)
 class CustomerMix:
-    """One entry a group, lowest first. Money is per customer over the project's life."""
+    """A community as wealth groups. Each array has one entry for each group, lowest first.
+
+    Parameters
+    ----------
+    groups
+        Their names.
+    customers
+        How many are in each.
+    ability_to_pay_usd, cost_usd
+        What one customer can afford, and costs to serve, over the project's life.
+    wh_per_day
+        What one customer uses.
+    fixed_cost_usd
+        What the site costs however few connect.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from simulator import CustomerMix
+    >>> CustomerMix(("all",), np.array([10]), np.array([600]), np.array([700]), np.array([250])).gap_usd
+    1000.0
+    """
 
     groups: tuple[str, ...]
     customers: Ints

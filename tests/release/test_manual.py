@@ -10,6 +10,7 @@ import typer
 
 from data_contracts.tables.writing import workbook_bytes
 from serving.cli import app
+from training.fitting import trees
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -61,12 +62,28 @@ def test_commands_that_need_a_network_are_understood(page):
         typer.main.get_command(app).commands[name].make_context(name, arguments)  # Raises on an unknown flag.
 
 
-def test_python(cli, tmp_path, monkeypatch, capsys):
+def run_python(cli, monkeypatch, page):
+    """All but MLflow's example, which sets that library's own globals. The wheel's check runs it."""
+    monkeypatch.setattr(trees, "TREES", 8)  # Growing trees is most of a training's time.
+    run_as_shown(cli, page)
+    code = [block for block in blocks(ROOT / "docs" / page, "python") if "import mlflow" not in block]
+    exec("\n".join(code), names := {})
+    return names
+
+
+def test_python(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_as_shown(cli, "python.md")
-    exec("\n".join(blocks(ROOT / "docs" / "python.md", "python")), {})
-    assert "[25, 51, 24]" in capsys.readouterr().out
+    assert run_python(cli, monkeypatch, "python.md")["ranking"].to_frame()["rank"].tolist() == [1, 2]
     assert Path("out/report.html").exists()
+
+
+def test_the_worked_analysis_shows_what_it_says(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = run_python(cli, monkeypatch, "analysis.md")["table"].sort_index()
+    low, high = table.loc[0.5], table.loc[0.8]
+    assert 0 < low["funded"].sum() < len(low)
+    assert (high["grant_usd_p50"] < low["grant_usd_p50"]).all()
+    assert (high["kwh_per_day_mean"] < low["kwh_per_day_mean"]).all()
 
 
 def test_links_lead_somewhere():

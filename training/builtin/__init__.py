@@ -30,6 +30,7 @@ def builtin_model(name: str = BUILTIN_NAME) -> DemandModel:
 
     Examples
     --------
+    >>> from training import builtin_model
     >>> builtin_model("williams-2017").name
     'williams-2017'
     """

@@ -4,7 +4,10 @@ Each explains log use less the level's prior terms, with a random intercept for 
 """
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -46,10 +49,26 @@ class Candidates:
     fits: dict[str, Fit]
 
 
+@contextmanager
+def _unconverged_allowed() -> Iterator[None]:
+    """The weakest penalties converge slowly on collinear answers; cross-validation judges them as they are.
+
+    Only our own filter is taken away again: `catch_warnings` would undo or keep those of other threads.
+    """
+    from sklearn.exceptions import ConvergenceWarning
+
+    filters = cast(list[object], warnings.filters)
+    filters.insert(0, ours := ("ignore", None, ConvergenceWarning, None, 0))
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            filters.remove(ours)
+
+
 def fit_candidates(data: TrainingData, rng: np.random.Generator, *, for_new_communities: bool) -> Candidates:
     """`for_new_communities` keeps each community within one tuning fold, where there are enough of them."""
     from sklearn import config_context
-    from sklearn.exceptions import ConvergenceWarning
 
     preparation = fit_preparation(data.values, data.questions)
     predictors = preparation.apply(data.values)
@@ -59,11 +78,7 @@ def fit_candidates(data: TrainingData, rng: np.random.Generator, *, for_new_comm
     offsets = terms.own_offsets(data.circumstances)
     by_community = for_new_communities and data.communities >= ENOUGH_COMMUNITIES
     folds = data.community_folds(MAX_FOLDS) if by_community else rng.permutation(len(data)) % MAX_FOLDS
-    # The weakest penalties converge slowly on collinear answers; cross-validation judges them as they are.
-    with (
-        config_context(skip_parameter_validation=True, assume_finite=True),
-        warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
-    ):
+    with config_context(skip_parameter_validation=True, assume_finite=True), _unconverged_allowed():
         fits = _fit_linear(data, predictors, offsets, folds)
         # A forest has no random intercepts of its own, so it borrows the default model's.
         intercepts = fits[DEFAULT_MODEL].intercepts

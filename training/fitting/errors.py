@@ -39,6 +39,9 @@ def _within_variance(values: Floats, community: Ints) -> float:
 def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> BlankEffects:
     preparation, terms = candidates.preparation, candidates.terms
     effects = fit.regression.effects(preparation.apply(data.values), preparation.questions)
+    # No prediction leaves the range of the training data, however unstable the coefficients.
+    widest = np.ptp(data.log_period_kwh)
+    effects = np.clip(effects, -widest, widest)
     period_kwh = np.maximum(fit.period_kwh.sum(axis=0), FLOOR_KWH_PER_DAY)
     lift = np.zeros(effects.shape[1:])
     variance, shared = np.zeros(len(data.questions)), np.zeros(len(data.questions))

@@ -1,7 +1,5 @@
 """The OLS coefficient table, from statsmodels."""
 
-import warnings
-
 import numpy as np
 
 from data_contracts.results import Floats
@@ -26,7 +24,7 @@ def ols_coefficients(data: TrainingData, preparation: Preparation) -> list[Coeff
         if len(data) <= len(features) + 1:
             continue
         design = np.column_stack([np.ones(len(data)), *features.values()])
-        with warnings.catch_warnings(action="ignore"):  # A perfect fit has no errors, which shows as None.
+        with np.errstate(all="ignore"):  # A perfect fit has no errors, which shows as None.
             result = OLS(target, design).fit(**clustered if data.communities >= ENOUGH_COMMUNITIES else {})
             figures = np.column_stack([result.params, result.bse, result.pvalues, result.conf_int(0.1)])
         for name, row in zip(["intercept", *features], figures, strict=True):

@@ -101,6 +101,7 @@ def _lasso_path(design: DesignMatrix, penalties: Floats) -> Floats:
         Xy=design.moment,
         check_input=False,
         copy_X=False,
+        random_state=0,  # It makes no use of it, but would draw one from numpy's global stream.
     )[1].T
     return np.where(np.abs(coefficients) > 1e-10, coefficients, 0.0)
 

@@ -83,6 +83,14 @@ def train_model(
     ------
     InputError
         If too few customers have meters, or all use the same.
+
+    Examples
+    --------
+    >>> from data_contracts import survey_from_records
+    >>> from training import train_model
+    >>> survey = survey_from_records([{"lights": n, "kwh_per_day": n / 20} for n in [1, 2, 3, 4] * 5])
+    >>> train_model(survey, splits=1, synthetic=True, method="ridge").model.description
+    'ridge on 20 synthetic customers in 1 community'
     """
     check_method(method)
     if not 1 <= splits <= MAX_SPLITS:

@@ -1,60 +1,103 @@
-"""One look for every chart, drawn without pyplot's global state."""
+"""Figures as files and as markup, made without touching matplotlib's settings, which threads share."""
 
+import codecs
+import hashlib
 import io
 import re
-import warnings
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-import matplotlib as mpl
-from cycler import cycler
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
+from data_contracts.display.figure import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, finished, new_figure
 from data_contracts.errors import InputError, Problem
 from serving.workspace import write_file
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#666666",
-)  # fmt: skip
+__all__ = [
+    "BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY", "figure_bytes", "new_figure", "save_figure",
+    "svg_markup",
+]  # fmt: skip
 
-mpl.rcParams.update(
-    {
-        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY]),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlelocation": "left",
-        "font.size": 9,
-        "legend.frameon": False,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "surveyload",
-        "text.parse_math": False,  # A "$" in a user's label is not a formula.
-    }
-)
-# The browser draws an SVG's text, in fonts that cover more scripts than ours.
-warnings.filterwarnings("ignore", message="Glyph .* missing from")
+_NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 
 
-def new_figure(width_in: float = 7.0, height_in: float = 3.5) -> Figure:
-    return Figure(figsize=(width_in, height_in), layout="constrained")
+@cache
+def _characters(font_file: str) -> frozenset[str]:
+    return frozenset(map(chr, get_font(font_file).get_charmap())) | {"\n"}
+
+
+def _drawable(text: str, font: FontProperties) -> str:
+    """With a box for each character that the font lacks, of which matplotlib would warn one by one."""
+    if text.isascii() and text.isprintable():
+        return text
+    known = _characters(findfont(font))
+    return "".join(character if character in known else "□" for character in text)
+
+
+class _TextRenderer(RendererSVG):
+    """Leaves text to the browser, whose fonts cover more scripts, and names parts by their content.
+
+    matplotlib offers both only through its global settings, svg.fonttype and svg.hashsalt.
+    """
+
+    def _draw_text_as_path(self, *arguments: Any) -> None:
+        self._draw_text_as_text(*arguments)  # type: ignore[no-untyped-call]
+
+    def _make_id(self, kind: str, content: object) -> str:
+        return kind + hashlib.sha256(str(content).encode()).hexdigest()[:10]
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> Any:
+        return super().get_text_width_height_descent(_drawable(s, prop), prop, ismath)  # type: ignore[no-untyped-call]
+
+
+class _TextCanvas(FigureCanvasSVG):
+    def print_svg(self, filename: Any, **_: Any) -> None:
+        self.figure.dpi = 72  # SVG's own unit. The caller puts the figure's back.
+        text = codecs.getwriter("utf-8")(filename)
+        renderer = _TextRenderer(*self.figure.bbox.size, text, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
+        self.figure.draw(renderer)
+        renderer.finalize()  # type: ignore[no-untyped-call]
+
+
+def _svg(figure: Figure) -> bytes:
+    _TextCanvas(finished(figure)).print_figure(buffer := io.BytesIO(), format="svg")
+    return buffer.getvalue()
 
 
 def svg_markup(figure: Figure) -> str:
     """An <svg> element to place in a page."""
-    buffer = io.StringIO()
-    figure.savefig(
-        buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None}
-    )
-    markup = buffer.getvalue()
+    markup = _svg(figure).decode()
     return re.sub(r"\s*\n\s*", " ", markup[markup.index("<svg") :])
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    """Write a PNG, SVG or PDF, by the path's ending."""
+def _keep_to_the_font(figure: Figure) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        labels = axis.get_ticklabels()
+        texts = [_drawable(label.get_text(), label.get_fontproperties()) for label in labels]
+        if texts != [label.get_text() for label in labels]:
+            axis.set_ticks(axis.get_ticklocs(), texts)
+    for text in figure.findobj(Text):
+        text.set_text(_drawable(text.get_text(), text.get_fontproperties()))
+
+
+def figure_bytes(figure: Figure, path: Path, dpi: int = 144) -> bytes:
+    """A PNG, SVG or PDF file, by the path's ending. Nothing is written."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in ("png", "svg", "pdf"):
         raise InputError(
             Problem("Unknown chart format", "End the name in .png, .svg or .pdf.", file=str(path))
         )
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=144)
-    write_file(path, buffer.getvalue())
+    if kind == "svg":
+        return _svg(figure)
+    _keep_to_the_font(figure)
+    finished(figure).savefig(buffer := io.BytesIO(), format=kind, dpi=dpi)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a PNG, SVG or PDF, by the path's ending."""
+    write_file(path, figure_bytes(figure, path))

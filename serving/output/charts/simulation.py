@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, PercentFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
+from data_contracts.display.figure import finished
 from data_contracts.results import Estimate
 from serving.output.charts.figures import BLUE, GREY, ORANGE, RED, SKY, new_figure
 from serving.output.wording.simulation import OBJECTIVES, AnyResult, fleet_of, rule_of
@@ -25,13 +27,14 @@ def chart_of(result: AnyResult) -> Figure:
             figure = _sizing(result)
         case Sensitivity():
             figure = _sensitivity(result)
-    figure.suptitle(result.name, x=0.01, ha="left", fontweight="bold")
+    figure.suptitle(result.name, x=0.01, ha="left", fontweight="bold", fontsize=11)
     figure.supxlabel(f"Weather: {result.weather}", x=0.01, ha="left", fontsize=7, color=GREY)
-    return figure
+    return finished(figure)
 
 
-def _money() -> EngFormatter:
-    return EngFormatter(sep="")
+def _as_money(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(EngFormatter(sep=""))
 
 
 def _band(axes: Axes, first_month: int, months: Sequence[Estimate | None]) -> None:
@@ -45,18 +48,18 @@ def _band(axes: Axes, first_month: int, months: Sequence[Estimate | None]) -> No
 def _simulation(result: Simulation) -> Figure:
     figure = new_figure(10, 3.4)
     npv, equity, cover = figure.subplots(1, 3)
-    npv.plot(result.npv_percentiles_usd, np.arange(1, 100) / 100)
+    npv.plot(result.npv_percentiles_usd, np.arange(1, 100) / 100, color=BLUE)
     npv.axvline(0, color=GREY, linewidth=0.8)
     npv.set(xlabel="Equity NPV, USD", ylabel="Chance of less", ylim=(0, 1))
     chance = f"NPV is positive in {result.chance_npv_positive:.0%} of samples"
     npv.set_title("NPV at median inputs" if result.deterministic else chance)
-    npv.xaxis.set_major_formatter(_money())
+    _as_money(npv.xaxis)
     npv.yaxis.set_major_formatter(PercentFormatter(1))
 
     _band(equity, 0, result.cumulative_equity_usd)
     equity.axhline(0, color=GREY, linewidth=0.8)
     equity.set_title("Cumulative cash to equity, USD")
-    equity.yaxis.set_major_formatter(_money())
+    _as_money(equity.yaxis)
 
     if result.min_dscr:
         _band(cover, 1, result.monthly_dscr)
@@ -72,10 +75,11 @@ def _simulation(result: Simulation) -> Figure:
 def _tariff(result: Tariff) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
-    axes.plot([point.tariff for point in result.curve], [point.equity_npv_usd for point in result.curve])
+    tariffs = [point.tariff for point in result.curve]
+    axes.plot(tariffs, [point.equity_npv_usd for point in result.curve], color=BLUE)
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.set(xlabel=f"Tariff, {result.currency} a kWh", ylabel="Equity NPV, USD")
-    axes.yaxis.set_major_formatter(_money())
+    _as_money(axes.yaxis)
     if result.tariff is None:
         axes.set_title(result.null_reasons["tariff"])
     else:
@@ -120,7 +124,7 @@ def _sizing(result: SizingResult) -> Figure:
     _ranges(npv, [(row.downside_npv_usd, row.median_npv_usd, row.upside_npv_usd) for row in rows])
     npv.set_xlabel(f"Equity NPV, USD (median and {1 - 2 * result.downside_quantile:.0%} range)")
     for axes in (cost, npv):
-        axes.xaxis.set_major_formatter(_money())
+        _as_money(axes.xaxis)
     return figure
 
 
@@ -151,6 +155,6 @@ def _sensitivity(result: Sensitivity) -> Figure:
     has_debt = any(start and start.min_dscr is not None for start in (result.baseline, result.all_uncertain))
     for npv, cover in panels:
         npv.set_xlabel("Equity NPV, USD")
-        npv.xaxis.set_major_formatter(_money())
+        _as_money(npv.xaxis)
         cover.set(xlabel="Lowest monthly DSCR", visible=has_debt)
     return figure

@@ -8,7 +8,7 @@ from data_contracts.tables.writing import csv_bytes, workbook_bytes
 from serving.output.terminal.printing import print_json, print_line, print_table, warn
 from serving.output.wording import demand as tables
 from serving.usecases.models import ModelDetails, ModelList
-from serving.workspace import write_file
+from serving.workspace import write_together
 from training.group_summary import GroupSummary
 from training.prediction import Prediction
 from training.registry.store import ModelVersion
@@ -70,21 +70,21 @@ def print_prediction(prediction: Prediction, most_customers: int) -> None:
 
 
 def save_prediction(prediction: Prediction, table: Path | None, chart: Path | None) -> None:
+    """Write both files or neither."""
+    files = {}
     if table:
         if table.suffix.lower() not in (".csv", ".xlsx"):
             raise InputError(
                 Problem("Unknown table format", "End the name in .csv or .xlsx.", file=str(table))
             )
         sheets = tables.prediction_sheets(prediction)
-        write_file(
-            table,
-            csv_bytes(sheets["customers"]) if table.suffix.lower() == ".csv" else workbook_bytes(sheets),
-        )
+        is_csv = table.suffix.lower() == ".csv"
+        files[table] = csv_bytes(sheets["customers"]) if is_csv else workbook_bytes(sheets)
     if chart:
-        from serving.output.charts.demand import forecast_chart
-        from serving.output.charts.figures import save_figure
+        from serving.output.charts.figures import figure_bytes
 
-        save_figure(forecast_chart(prediction), chart)
+        files[chart] = figure_bytes(prediction.plot(), chart)
+    write_together(files)
 
 
 def print_groups(summary: GroupSummary) -> None:

@@ -1,0 +1,1 @@
+"""What results need in order to show themselves in Python: frames, summaries and charts of plain values."""
