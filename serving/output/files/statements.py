@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from serving.output.files.sheets import CENTS, PLAIN, TEXT, Book, Column, Formula, Row, total
-from serving.output.wording.cash_flow import COVER, MEANS, MONEY_LINES, NET
-from serving.output.wording.ranking import SIZED_LOANS, part_name
+from serving.output.wording.cash_flow import COVER, COVER_MEANING, MEANS, MONEY_LINES, NET
+from serving.output.wording.ranking import part_name
 from simulator.finance.statement import CashFlowYear, MonthEnergy
 
 NAME = Column("Community", TEXT, 28)
@@ -53,9 +53,8 @@ def add_cash_flows(book: Book, sites: Mapping[str, list[CashFlowYear]], name: Co
     sheet.filter()
     sheet.skip()
     sheet.paragraph(
-        f"{MEANS} Money paid out is negative, and the grant is left out. Debt cover (DSCR) is revenue less "
-        "running costs and tax, over the loan payments due; 1 future in 20 is under the low figure. It is "
-        f"blank where no payment is due. {SIZED_LOANS} The last year's payments include any debt still owed."
+        f"{MEANS} Money paid out is negative, and the grant is left out. The last year's loan payments "
+        f"include any debt still owed. {COVER_MEANING}"
     )
 
 

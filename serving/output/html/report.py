@@ -42,6 +42,7 @@ def add_report_helpers(environment: Environment) -> Environment:
         assumptions_of=assumptions.assumptions_of,
         other_settings=assumptions.other_settings,
         sources_of=assumptions.sources_of,
+        describe_debt=cash_flow.describe_debt,
         cash_flow_table=cash_flow.cash_flow_table,
     )
     return environment

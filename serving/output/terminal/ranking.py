@@ -74,7 +74,7 @@ def _print_places(ranking: Ranking, shown: list[CommunityResult]) -> None:
         text_columns=(1,),
     )
     print_line(
-        "Under each rank, grant and gap is its range in 9 of 10 futures. The gap is the cost over "
+        "Each range holds 9 of 10 simulated futures. The gap is the cost over "
         f"{ranking.ability_to_pay.lifetime_years} years, less {wording.describe_revenue(ranking)}. "
         + "The grant gives an investor the required return. " * has_grants
         + "The last column is for one customer a month."

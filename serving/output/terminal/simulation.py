@@ -4,7 +4,7 @@ from pathlib import Path
 
 from data_contracts.errors import InputError, Problem
 from serving.output.terminal.printing import print_json, print_line, print_table, tell, warn
-from serving.output.wording.cash_flow import cash_flow_table
+from serving.output.wording.cash_flow import COVER_MEANING, cash_flow_table
 from serving.output.wording.ranking import part_name
 from serving.output.wording.simulation import (
     OBJECTIVES,
@@ -84,6 +84,8 @@ def _print_simulation(result: Simulation) -> None:
         headers, years = cash_flow_table(result.cash_flow)
         means = ", as means over the futures" * (result.samples > 1)
         print_table(f"Yearly cash flow in today's USD{means}", headers, years, text_columns=())
+        if result.samples > 1 and any(year.dscr for year in result.cash_flow):
+            print_line(f"{COVER_MEANING}\n")
     print_table("", ["", *shown], rows)
     for line in remarks_on(result):
         print_line(line)

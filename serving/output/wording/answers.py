@@ -159,7 +159,7 @@ def _size(ranked: list[CommunityResult]) -> Iterator[str]:
         share = percent(site_usd / first.capex_usd)
         yield f"The site takes {share} of the capital in {first.community}, however few connect."
     if guessed := sum(item.size_from == "assumed_census" for item in ranked):
-        yield f"No size was given{_among(guessed, ranked)}, so only those surveyed are counted."
+        yield f"Those surveyed are taken to be everyone{_among(guessed, ranked)}: check the true sizes."
 
 
 def _other_lifetimes(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:

@@ -14,6 +14,11 @@ MONEY_LINES = (
 )
 NET = "Net to investor"
 COVER = "Debt cover"
+COVER_MEANING = (
+    "Debt cover (DSCR) is revenue less running costs and tax, over the loan payments due: under 1, they "
+    "cannot be met. Its median is given, and a low that 1 future in 20 falls under. By default the loan is "
+    "sized to the median, so the low is the test."
+)
 MEANS = (
     "Each line is its mean over the simulated futures, in today's USD, so that the lines add up. Dear "
     "futures pull a mean up, so capital in year 0 can exceed the capital at median prices."
@@ -32,7 +37,16 @@ def cash_flow_table(years: list[CashFlowYear]) -> tuple[list[str], list[list[str
     ]
     rows.append(["Total", "", *(f"{sum(column):z,.0f}" for column in zip(*figures, strict=True))])
     if any(year.dscr for year in years):
-        headers.append(COVER)
+        headers += [COVER, f"{COVER}, low"]
         for row, cover in zip(rows, [*(year.dscr for year in years), None], strict=True):
-            row.append(f"{cover.p50:z.2f}" if cover else "")
+            row += [f"{cover.p50:z.2f}", f"{cover.p05:z.2f}"] if cover else ["", ""]
     return headers, rows
+
+
+def describe_debt(years: list[CashFlowYear]) -> str:
+    """What a lender looks for first in a yearly cash flow."""
+    covers = [(year.dscr.p05, year.year) for year in years if year.dscr]
+    if not covers:
+        return "Nothing is borrowed, so there is no debt cover to show."
+    low, year = min(covers)
+    return f"{COVER_MEANING} The worst year is year {year}, with a low of {low:z.2f}."

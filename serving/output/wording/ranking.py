@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from data_contracts.results import Estimate
 from data_contracts.scenario import Design
 from data_contracts.tables.words import counted, listed
-from simulator.finance.statement import CashFlowYear
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Budget, CommunityResult, Ranking
 from simulator.viability.adapter import Adaptation
@@ -17,10 +16,6 @@ RANK_CHOICES = [(name, key.title) for name, key in KEYS.items()]
 OLD_METHOD = (
     "Release 0.1 made this ranking. It counted what customers can afford as revenue, and left out most of a "
     "site's costs, so it understates the need for subsidy. Rank the survey again."
-)
-SIZED_LOANS = (
-    "By default each future borrows only what it can repay, so this hides a fixed loan's risk. To see that, "
-    'set finance.debt_sizing = "share".'
 )
 _PARTS = {
     "site": "Site and development",
@@ -134,17 +129,6 @@ def describe_break_even(community: CommunityResult) -> str:
 def other_reasons(community: CommunityResult) -> str:
     """Its `reason`, less what `describe_break_even` says."""
     return re.sub(r"No tariff up to .*? rises\.", "", community.reason or "").strip()
-
-
-def describe_debt(years: list[CashFlowYear]) -> str:
-    """What a lender looks for first in a yearly cash flow."""
-    covers = [year.dscr.p50 for year in years if year.dscr]
-    if not covers:
-        return "Nothing is borrowed, so there is no debt cover to show."
-    return (
-        "Debt cover (DSCR) is revenue less running costs and tax, over the loan payments due, in the "
-        f"futures that have a loan. Its lowest yearly median is {min(covers):z.2f}. {SIZED_LOANS}"
-    )
 
 
 def places(community: CommunityResult) -> str:

@@ -7,6 +7,7 @@ from data_contracts.viability import AbilityToPay
 from serving.output.terminal import printing
 from serving.output.terminal.ranking import show_ranking, warn_of_ranking
 from serving.output.wording.answers import answers_of
+from serving.output.wording.cash_flow import cash_flow_table, describe_debt
 from serving.output.wording.money import monthly
 from serving.output.wording.notes import Note, community_notes
 from simulator.ranking.results import CommunityResult, Flag
@@ -83,6 +84,20 @@ def test_the_tariff_that_would_do(of, break_even, expected):
 
 def test_a_screening_with_no_grant_gives_the_gap(of):
     assert "A falls short by about 600 USD a customer" in said(of(place(1, "A", grant_usd=None)), "Subsidy")
+
+
+def test_a_lender_is_shown_the_low_cover_and_lines_that_add_up(billed):
+    blank = billed.communities[0].cash_flow[0]
+    blank = blank.model_copy(update=dict.fromkeys(type(blank).model_fields, 0))
+    lines = {"revenue_usd": 3000, "debt_service_usd": 1000, "equity_usd": 2000}
+    years = [blank.model_copy(update=lines | {"year": n, "dscr": around(4 - n)}) for n in (1, 2)]
+    headers, rows = cash_flow_table(years)
+    assert headers[3:] == ["Revenue", "Loan payments", "Net to investor", "Debt cover", "Debt cover, low"]
+    assert [row[3:] for row in rows[1:]] == [
+        ["3,000", "-1,000", "2,000", "2.00", "1.00"],
+        ["6,000", "-2,000", "4,000", "", ""],
+    ]
+    assert describe_debt(years).endswith("year 2, with a low of 1.00.")
 
 
 def test_warnings_merge_by_kind_and_keep_each_places_figures(of):
