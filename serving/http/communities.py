@@ -5,15 +5,13 @@ from typing import Literal
 
 from starlette.responses import Response
 
-from data_contracts.project import Project
 from data_contracts.source import Source
 from serving.http.problems import RefusedError
-from serving.http.results import download, stored_ranking
+from serving.http.results import download, request_of, stored_ranking
 from serving.http.service import Service
 from serving.http.uploads import keep_survey
 from serving.jobs.inputs import Assumptions
 from serving.jobs.kinds.base import Context, pack_exports
-from serving.jobs.kinds.ranking import RankingRequest
 from serving.output.files.ranking import homer_load
 from serving.output.files.settings import scenario_files
 from serving.storage.store import Store
@@ -23,19 +21,21 @@ from serving.usecases.communities import add_communities
 CommunityFormat = Literal["scenario", "homer"]
 
 
-def keep_communities(store: Store, table: Source, project: Project, survey_id: str | None) -> SurveyRow:
+def keep_communities(
+    store: Store, table: Source, assumptions: Assumptions, survey_id: str | None = None
+) -> SurveyRow:
     """A new survey: the stored one with the table's sizes, places and tariffs, or the table alone."""
-    survey, name, mapping = None, table.name, ""
+    survey, project, name, mapping = None, assumptions.project, table.name, ""
     if survey_id:
-        survey, project = Assumptions(project=project).open(store, survey_id)
+        survey, project = assumptions.open(store, survey_id)
         name, mapping = f"{survey.name} + {table.name}", store.read(SurveyRow.mapping, survey_id)
     survey, project = add_communities(survey, project, table)
-    return keep_survey(store, replace(survey, name=name), project, mapping)
+    return keep_survey(store, replace(survey, name=name), project, mapping, source_id=survey_id or None)
 
 
 def community_download(service: Service, job: JobRow, name: str, format: CommunityFormat) -> Response:
     """As it was run. A scenario that names a weather file comes in a zip with it."""
-    request = RankingRequest.model_validate_json(service.store.read(JobRow.request, job.id))
+    request = request_of(service.store, job)
     context, ranking = Context(service.store, service.workspace), stored_ranking(service.store, job)
     scenarios, files = request.scenarios(context, ranking, name)
     if not scenarios:

@@ -18,10 +18,19 @@ from serving.jobs.logs import log, log_fault
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{8,64}")
+
+
+def content_policy(*image_origins: str) -> dict[str, str]:
+    """The header that keeps a page to this server. Charts are inline SVG, which styles itself."""
+    images = " ".join(["'self'", "data:", *image_origins])
+    return {
+        "Content-Security-Policy": f"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src {images}; "
+        "frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
+    }
+
+
 _HEADERS = {
-    # Charts are inline SVG, which styles itself.
-    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
-    "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
+    **content_policy(),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",

@@ -1,5 +1,6 @@
 """Finished jobs' results: ranked again under other assumptions, and as files."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Callable
@@ -11,18 +12,21 @@ from urllib.parse import quote
 from starlette.responses import Response
 
 from data_contracts.letters import is_in_a_word
+from data_contracts.project import Project
 from data_contracts.viability import AbilityToPay, RankingSettings
 from serving.http.problems import RefusedError
-from serving.jobs.kinds.ranking import MAX_SAMPLED_TO_KEEP
+from serving.jobs.kinds.ranking import MAX_SAMPLED_TO_KEEP, RankingRequest
 from serving.output.files.ranking import ranking_csv, ranking_geojson, ranking_xlsx
+from serving.output.files.settings import settings_toml
 from serving.output.html.report import report_html
 from serving.storage.store import Store
 from serving.storage.tables import JobRow
 from serving.usecases.ranking import rank_study
-from simulator.ranking.results import Ranking
+from serving.usecases.run_comparison import RankedRun, RunComparison, compare_runs
+from simulator.ranking.results import METHOD, Ranking
 from simulator.ranking.stored import Study
 
-RankingFormat = Literal["csv", "xlsx", "html", "geojson"]
+RankingFormat = Literal["csv", "xlsx", "html", "geojson", "project"]
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -52,6 +56,25 @@ def stored_ranking(store: Store, job: JobRow) -> Ranking:
     return Ranking.model_validate_json(store.read(JobRow.result, job.id) or "")
 
 
+def request_of(store: Store, job: JobRow) -> RankingRequest:
+    return RankingRequest.model_validate_json(store.read(JobRow.request, job.id))
+
+
+def _project_of(store: Store, job: JobRow) -> Project:
+    request = request_of(store, job)
+    return request.project_for(store, request.survey_id)
+
+
+def compared(store: Store, first: JobRow, second: JobRow) -> RunComparison:
+    def ranked_run(job: JobRow) -> RankedRun:
+        request = request_of(store, job)
+        options = request.model_dump(include={"currency", "download_weather", "ignore_meters"})
+        options |= {f"weather_id of {name}": id for name, id in request.weather_ids.items()}
+        return RankedRun(job.name, stored_ranking(store, job), _project_of(store, job), options)
+
+    return compare_runs(ranked_run(first), ranked_run(second))
+
+
 def can_rerank(store: Store, job: JobRow) -> bool:
     return store.count(JobRow, JobRow.id == job.id, JobRow.artifact.is_not(None)) > 0
 
@@ -79,7 +102,37 @@ def forget_rerankings() -> None:
     _reranked.cache_clear()
 
 
-def ranking_download(job: JobRow, ranking: Ranking, format: RankingFormat) -> Response:
+def _project_file(store: Store, job: JobRow, ranking: Ranking) -> str:
+    """The run's assumptions. What a project file cannot hold is said in comments."""
+    request, project, basis = request_of(store, job), _project_of(store, job), ranking.basis
+    for table in ("ability_to_pay", "ranking"):  # They differ where it was ranked again.
+        as_run = getattr(project, table)
+        changed = {key: value for key, value in getattr(ranking, table) if value != getattr(as_run, key)}
+        if changed:
+            project = project.model_copy(update={table: as_run.model_copy(update=changed)})
+    model = f"{basis.model}:{basis.model_version}" if basis.model_version else basis.model
+    options = [
+        f"--model {model} --samples {basis.samples} --seed {basis.seed}",
+        *["--quick"] * request.quick,
+        *["--ignore-meters"] * request.ignore_meters,
+        *([f"--download-weather {request.download_weather}"] if request.download_weather else []),
+    ]
+    comments = [
+        f"The assumptions of the run {json.dumps(job.name)}. A setting that is not here has its default.",
+        f"It was ranked with {' '.join(options)}",
+    ]
+    if request.currency:
+        comments.append(f"The survey's money was taken to be in {request.currency}. A mapping says that.")
+    if request.weather_id or request.weather_ids or request.catalogue_id:
+        comments.append("It also used uploaded weather or a catalogue. Give those files again.")
+    if basis.method != METHOD:
+        comments.append("An earlier release made the run, under other defaults.")
+    return "".join(f"# {line}\n" for line in comments) + settings_toml(project)
+
+
+def ranking_download(store: Store, job: JobRow, ranking: Ranking, format: RankingFormat) -> Response:
+    if format == "project":
+        return download(_project_file(store, job, ranking), job.name, "project.toml")
     if (content := _RANKING_WRITERS[format](ranking)) is None:
         raise RefusedError(409, "No community has coordinates. Add them to the survey or the project.")
     return download(content, job.name, f"ranking.{format}")

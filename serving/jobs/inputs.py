@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, StringConstraints
 
 from data_contracts.errors import InputError, Problem
 from data_contracts.merging import merged
@@ -14,11 +14,13 @@ from data_contracts.settings import Settings, validate_settings
 from data_contracts.source import Source
 from data_contracts.survey import Survey, quality
 from data_contracts.survey.storage import survey_from_bytes
-from serving.storage.store import Store
+from serving.storage.store import MAX_NAME_LENGTH, Store
 from serving.storage.tables import FileKind, FileRow, SurveyRow
+from serving.usecases.communities import with_communities
 
 Id = Annotated[str, Field(max_length=64)]
 ModelName = Annotated[str, Field(max_length=100)]
+RunName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH)]
 Seed = Annotated[int, Field(ge=0, lt=2**32)]
 Samples = Annotated[int, Field(ge=1, le=10_000)]
 
@@ -73,7 +75,7 @@ class Assumptions(Settings):
     project: Project = Field(default_factory=lambda: _DEFAULT_PROJECT)
     """Assumptions, as in a project file. Each key given replaces that of the survey's own project."""
     currency: CurrencyCode | None = None
-    """The currency of all the survey's money, where it was read as another."""
+    """The currency of all the survey's money, where it was read as another or none was stated."""
 
     def project_for(self, store: Store, survey_id: str) -> Project:
         return stored_project(store, survey_id, self.project.model_dump(mode="json", exclude_unset=True))
@@ -81,14 +83,25 @@ class Assumptions(Settings):
     def open(self, store: Store, survey_id: str) -> tuple[Survey, Project]:
         project = self.project_for(store, survey_id)
         survey = survey_from_bytes(store.read(SurveyRow.content, survey_id))
-        if self.currency and (survey.customers["currency"] != self.currency).any():
+        if self.currency:
             survey = _in_currency(survey, self.currency)
         return replace(survey, units_per_usd=project.units_per_usd), project
 
+    def open_to_compute(self, store: Store, survey_id: str) -> tuple[Survey, Project]:
+        """With the project's communities in it. Units that cannot be true stop it with a question."""
+        survey, project = self.open(store, survey_id)
+        quality.refuse_impossible_units(survey)
+        return with_communities(survey, project)
+
 
 def _in_currency(survey: Survey, code: str) -> Survey:
+    if (survey.customers["currency"] == code).all():
+        return quality.with_stated_units(survey, "currency")
     settled = set(map(str, quality.doubtful_currency(survey)))
     customers = survey.customers.copy()
     customers.loc[:, "currency"] = code
     warnings = [text for text in survey.warnings if text not in settled]
-    return replace(survey, customers=customers, warnings=(*warnings, f"All money is taken to be in {code}."))
+    survey = replace(
+        survey, customers=customers, warnings=(*warnings, f"All money is taken to be in {code}.")
+    )
+    return quality.with_stated_units(survey, "currency")

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from sqlalchemy import ColumnElement, Engine, delete, func, literal, select
+from sqlalchemy import ColumnElement, Engine, delete, func, literal, select, update
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import InstrumentedAttribute, sessionmaker
 
@@ -42,7 +42,7 @@ class Store:
 
     def add(self, row: RowT) -> RowT:
         """On return the row is on disk."""
-        row.name = _UNSTORABLE.sub(" ", row.name)[:MAX_NAME_LENGTH]
+        row.name = _storable(row.name)
         parent_id = getattr(row, "survey_id", None) or getattr(row, "source_id", None)
         try:
             with self.transaction() as session:
@@ -68,6 +68,11 @@ class Store:
         if found is None:
             raise NotFoundError(table.__tablename__)
         return found[0]
+
+    def rename(self, table: type[RowT], id: str, name: str, *where: ColumnElement[bool]) -> RowT:
+        with self.transaction() as session:
+            session.execute(update(table).where(_has_id(table, id), *where).values(name=_storable(name)))
+        return self.get(table, id, *where)
 
     def count(self, table: type[Row], *where: ColumnElement[bool]) -> int:
         with self.transaction() as session:
@@ -97,6 +102,10 @@ class Store:
         """Finish any erasure that is due. Tells whether none is left."""
         with self._erasing:
             return erase(self.engine)
+
+
+def _storable(name: str) -> str:
+    return _UNSTORABLE.sub(" ", name)[:MAX_NAME_LENGTH]
 
 
 def _has_id(table: type[Row], id: str) -> ColumnElement[bool]:

@@ -54,7 +54,7 @@ class SurveyRow(Row):
     project: Mapped[str] = mapped_column(deferred=True)
     report: Mapped[str] = mapped_column(deferred=True)
     content: Mapped[bytes] = mapped_column(deferred=True)
-    # The survey whose answers this one repeats, with meter readings added.
+    # The survey whose answers this one repeats, with meter readings or a community table added.
     source_id: Mapped[str | None] = mapped_column(
         ForeignKey("surveys.id", ondelete="CASCADE"), index=True, deferred=True
     )

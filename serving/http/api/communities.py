@@ -8,6 +8,7 @@ from serving.http.api.surveys import SurveyDetails, SurveySummary
 from serving.http.communities import keep_communities
 from serving.http.service import HEAVY, TheService
 from serving.http.uploads import optional_source, quality_of, source_of, uploaded_project
+from serving.jobs.inputs import Assumptions
 
 router = APIRouter(tags=["Surveys"])
 
@@ -23,7 +24,7 @@ def upload_communities(
     project: Annotated[UploadFile | str | None, File(description="A project file, or its text.")] = None,
 ) -> SurveyDetails:
     """Make a new survey from a community table, alone or joined to a stored survey. Rank or forecast that."""
-    assumptions = uploaded_project(optional_source(project, "project"))
+    assumptions = Assumptions(project=uploaded_project(optional_source(project, "project")))
     row = keep_communities(service.store, source_of(file), assumptions, survey_id)
     response.headers["Location"] = f"/v1/surveys/{row.id}"
     return SurveyDetails(**dict(SurveySummary.model_validate(row)), quality=quality_of(service.store, row.id))

@@ -9,8 +9,10 @@ from pydantic import create_model
 
 from data_contracts.errors import Problem
 from data_contracts.results import Result
+from data_contracts.settings import Settings
 from serving.http.common import Page, Paged, StoredItem
 from serving.http.service import HEAVY, Service, TheService
+from serving.jobs.inputs import RunName
 from serving.jobs.kinds.base import JobRequest
 from serving.jobs.queue import problems_of
 from serving.storage.tables import JobRow, Status
@@ -57,6 +59,16 @@ def list_jobs(service: TheService, paging: Paged) -> Page[Job]:
 def get_job(service: TheService, id: str) -> Job:
     """Any job's status and progress, without its result."""
     return Job.of(service.store.get(JobRow, id))
+
+
+class JobName(Settings):
+    name: RunName
+
+
+@router.patch("/jobs/{id}")
+def rename_job(service: TheService, id: str, change: JobName) -> Job:
+    """Give any job another name. Its result stays as it is."""
+    return Job.of(service.store.rename(JobRow, id, change.name))
 
 
 def accepted(service: Service, request: JobRequest, path: str, response: Response) -> Job:

@@ -11,8 +11,10 @@ from data_contracts.errors import InputError, Problem, suggest
 from data_contracts.project import Project
 from data_contracts.survey import Survey, survey_from_records
 from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.quality import refuse_impossible_units
 from serving.http.service import HEAVY, Service, TheService
 from serving.jobs.inputs import Assumptions, Id, ModelName, Seed, refuse_named_files
+from serving.usecases.communities import with_communities
 from serving.usecases.demand import group_survey, predict_survey
 from serving.usecases.models import load_model
 from training.group_summary import GroupSummary
@@ -41,7 +43,7 @@ class CustomersRequest(Assumptions):
     community: str | None = Field(None, max_length=1000)
     """Only this community of the stored survey."""
     model: ModelName | None = None
-    """A trained model, as NAME or NAME:VERSION. Else the built-in one."""
+    """A trained model, as NAME[:VERSION][/METHOD], or williams-2017. Else the project's `builtin_model`."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -55,14 +57,18 @@ class CustomersRequest(Assumptions):
         refuse_named_files(self)
         if self.survey_id is None:
             rates = self.project.units_per_usd
-            return survey_from_records(self.customers or [], units_per_usd=rates), self.project
-        survey, project = self.open(service.store, self.survey_id)
+            survey = survey_from_records(self.customers or [], units_per_usd=rates)
+            refuse_impossible_units(survey)
+            return with_communities(survey, self.project)
+        survey, project = self.open_to_compute(service.store, self.survey_id)
         if self.community is not None:
             names = survey.customers["community"]
             if not (chosen := names == self.community).any():
                 fix = suggest(self.community, names.unique()[:1000])
                 raise InputError(Problem("The survey has no such community", fix, value=self.community))
             survey = replace(survey, customers=survey.customers[chosen])
+            own = {name: item for name, item in project.communities.items() if name == self.community}
+            project = project.model_copy(update={"communities": own})
         if len(survey.customers) > MAX_ROWS:
             message = f"One answer holds at most {MAX_ROWS:,} customers"
             raise InputError(Problem(message, "Ask for one community at a time.", key="community"))
@@ -103,8 +109,10 @@ def _json(result: BaseModel) -> Response:
 @router.post("/predictions", response_model=Prediction)
 async def predict(service: TheService, request: PredictionRequest) -> Response:
     """Forecast daily use for each customer and community, with 90% intervals and the model's version."""
-
-    model = await service.model(request.model)
+    project = request.project
+    if request.survey_id and not request.model:
+        project = await run_in_threadpool(request.project_for, service.store, request.survey_id)
+    model = await service.model(request.model or project.builtin_model)
 
     def answer() -> Response:
         survey, project = request.survey(service)
@@ -125,5 +133,5 @@ def _is_small(customers: list[dict[str, Any]]) -> bool:
 def find_wealth_groups(service: TheService, request: GroupsRequest) -> Response:
     """Sort customers into wealth groups, and give each community's shares."""
     survey, project = request.survey(service)
-    saved = load_model(service.workspace, request.model).groups
+    saved = load_model(service.workspace, request.model or project.builtin_model).groups
     return _json(group_survey(survey, project, k=request.k, seed=request.seed, saved=saved))

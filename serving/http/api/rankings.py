@@ -10,11 +10,19 @@ from data_contracts.viability import MAX_LIFETIME_YEARS, RankKey
 from serving.http.api.jobs import job_router
 from serving.http.common import gives_files
 from serving.http.communities import CommunityFormat, community_download
-from serving.http.results import RankingFormat, finished_job, ranking_download, reranked, stored_ranking
+from serving.http.results import (
+    RankingFormat,
+    compared,
+    finished_job,
+    ranking_download,
+    reranked,
+    stored_ranking,
+)
 from serving.http.service import HEAVY, TheService
 from serving.jobs.kinds.ranking import RankingRequest
 from serving.storage.store import Store
 from serving.storage.tables import JobRow
+from serving.usecases.run_comparison import RunComparison
 from simulator.ranking.results import Ranking
 
 router = job_router("rankings", RankingRequest)
@@ -54,13 +62,22 @@ def rerank(service: TheService, id: str, changes: Annotated[Changes, Query()]) -
 @router.get(
     "/{id}/export",
     response_class=Response,
-    responses=gives_files("csv", "xlsx", "html", "geojson"),
+    responses=gives_files("csv", "xlsx", "html", "geojson", "toml"),
     dependencies=HEAVY,
 )
 def export_ranking(service: TheService, id: str, export: Annotated[Export, Query()]) -> Response:
-    """The result as a table, a workbook, a self-contained report or a map, with any such changes."""
+    """The result as a table, a workbook, a report, a map or its project file, with any such changes."""
     job = finished_job(service.store, RankingRequest.kind, id)
-    return ranking_download(job, export.apply(service.store, job), export.format)
+    return ranking_download(service.store, job, export.apply(service.store, job), export.format)
+
+
+@router.get("/{id}/comparison", dependencies=HEAVY)
+def compare_rankings(
+    service: TheService, id: str, against: Annotated[str, Query(description="An earlier ranking's id.")]
+) -> RunComparison:
+    """Which assumptions differ between two runs, and which communities moved from `against` to this one."""
+    before, after = (finished_job(service.store, RankingRequest.kind, one) for one in (against, id))
+    return compared(service.store, before, after)
 
 
 @router.get(

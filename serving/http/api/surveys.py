@@ -1,12 +1,14 @@
 """Uploading, listing and deleting surveys."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, File, Form, Response, UploadFile
 
 from data_contracts.meters import MeterSettings, read_meters
 from data_contracts.settings import read_settings
-from serving.http.common import Page, Paged, StoredItem
+from serving.examples import form
+from serving.http.common import Page, Paged, StoredItem, gives_files
+from serving.http.results import download
 from serving.http.service import HEAVY, TheService
 from serving.http.uploads import (
     keep_survey,
@@ -88,7 +90,7 @@ def get_survey(service: TheService, id: str) -> SurveyDetails:
 
 @router.delete("/surveys/{id}", status_code=204)
 def delete_survey(service: TheService, id: str) -> None:
-    """Also deletes its jobs, their results, and the surveys made from it with meter readings.
+    """Also deletes its jobs, their results, and the surveys made from it with meters or a community table.
 
     Models trained on it stay.
     """
@@ -120,6 +122,13 @@ def add_meter_readings(
     row = keep_with_meters(service.store, id, readings, days, skip_days)
     response.headers["Location"] = f"/v1/surveys/{row.id}"
     return _details(service.store, row)
+
+
+@router.get("/questionnaire", response_class=Response, responses=gives_files("xlsx", "csv"))
+def get_questionnaire(format: Literal["xlsform", "csv"] = "xlsform") -> Response:
+    """A blank questionnaire for KoboToolbox or ODK, or a blank table. Their answers need no mapping."""
+    file = "form.xlsx" if format == "xlsform" else "template.csv"
+    return download(form.files()[file], "survey", file)
 
 
 @router.post("/mappings", dependencies=HEAVY)

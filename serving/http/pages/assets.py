@@ -1,4 +1,4 @@
-"""One style sheet and one script, which a browser fetches once for each release."""
+"""The style sheets and scripts, which a browser fetches once for each release."""
 
 import hashlib
 from functools import cache
@@ -27,14 +27,33 @@ def _script() -> str:
     return f"function makeSortable() {{\n{asset('sort.js')}}}\n{_own('pages.js')}"
 
 
+def _leaflet(name: str) -> str:
+    return files("xstatic.pkg.leaflet").joinpath("data", name).read_text(encoding="utf-8")
+
+
+@cache
+def _map_script() -> str:
+    return f"{_leaflet('leaflet.js').partition('//# sourceMappingURL')[0]}\n{_own('map.js')}"
+
+
 @cache
 def assets_version() -> str:
-    return hashlib.sha256((_style() + _script()).encode()).hexdigest()[:12]
+    return hashlib.sha256((_style() + _script() + _map_script()).encode()).hexdigest()[:12]
 
 
 @router.get("/assets/pages.css")
 async def style() -> Response:
     return Response(_style(), media_type="text/css", headers=_KEEP)
+
+
+@router.get("/assets/map.css")
+def map_style() -> Response:
+    return Response(_leaflet("leaflet.css"), media_type="text/css", headers=_KEEP)
+
+
+@router.get("/assets/map.js")
+async def map_script() -> Response:
+    return Response(_map_script(), media_type="text/javascript", headers=_KEEP)
 
 
 @router.get("/assets/pages.js")

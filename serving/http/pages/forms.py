@@ -14,10 +14,12 @@ from data_contracts.viability import MAX_LIFETIME_YEARS
 from serving.http.service import TheService
 from serving.http.uploads import optional_source
 
+_MAX_FIELDS = 10_000  # Seven for each community that was edited.
+
 
 async def _posted(request: Request, service: TheService) -> AsyncIterator[FormData]:
     # The heavy turn is taken after the body has arrived, so that a slow link holds up nobody else.
-    async with request.form() as form, service.heavy_turns:
+    async with request.form(max_fields=_MAX_FIELDS) as form, service.heavy_turns:
         yield form
 
 
@@ -26,6 +28,13 @@ Posted = Annotated[FormData, Depends(_posted, scope="function")]
 
 def texts_of(form: Mapping[str, Any]) -> dict[str, str]:
     return {name: value for name, value in form.items() if isinstance(value, str)}
+
+
+def typed_text(value: object) -> str:
+    """A value as someone would type it into a form."""
+    if isinstance(value, list | tuple):
+        return ", ".join(map(typed_text, value))
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def file_in(form: FormData, name: str) -> Source | None:

@@ -4,7 +4,7 @@ Until then they still have their other columns, such as names, so they stay in m
 """
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 from uuid import uuid4
 
@@ -24,6 +24,7 @@ class Held:
     source: Source
     project: Project
     draft: MappingDraft
+    samples: dict[str, list[str]] = field(default_factory=dict)
 
 
 class HeldUploads:

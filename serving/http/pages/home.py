@@ -1,24 +1,32 @@
-"""The first page, where a survey is uploaded."""
+"""The first page, where a survey or a list of communities is given."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from fastapi import APIRouter, Response
 
+from data_contracts.communities.table import read_communities
 from data_contracts.errors import InputError, Problem
 from data_contracts.project import Project, read_project
 from data_contracts.source import Source
+from data_contracts.survey.currencies import MONEY_COLUMNS
 from serving.examples import village
-from serving.http.pages.forms import Posted, file_in
+from serving.http.communities import keep_communities
+from serving.http.pages.forms import Posted, file_in, texts_of
 from serving.http.pages.held import Held, Holding
 from serving.http.pages.rendering import go_to, page
 from serving.http.pages.runs import SHOWN
 from serving.http.service import HEAVY, Service, TheService
 from serving.http.uploads import keep_survey, uploaded_project
+from serving.jobs.inputs import Assumptions
 from serving.storage.tables import JobRow, SurveyRow
 from serving.usecases.checking import open_survey, suggest_mapping, survey_quality
+from serving.usecases.column_samples import column_samples
 
 router = APIRouter()
 _RECENT = 5
+_LIST_COLUMNS = ("community", "customers", "latitude", "longitude")
+_LARGEST_LIST_BYTES = 2_000_000
 
 
 @router.get("/")
@@ -26,12 +34,13 @@ def home(service: TheService) -> Response:
     return _home(service)
 
 
-def _home(service: Service, problems: Sequence[Problem] = ()) -> Response:
+def _home(service: Service, problems: Sequence[Problem] = (), typed_list: str | None = None) -> Response:
     return page(
         "home.html",
         422 if problems else 200,
         problems=problems,
-        max_upload_bytes=service.config.max_upload_bytes,
+        typed_list=typed_list,
+        max_upload_bytes=service.config.largest_upload_bytes,
         surveys=service.store.newest(SurveyRow, limit=_RECENT),
         runs=service.store.newest(JobRow, SHOWN, limit=_RECENT),
     )
@@ -55,11 +64,53 @@ def upload(service: TheService, held: Holding, form: Posted) -> Response:
         if mapping:
             survey = open_survey(source, mapping, project, skip_bad_rows=skip)
             return go_to(f"/surveys/{keep_survey(service.store, survey, project, mapping.text()).id}")
+        if _is_a_list(source):
+            return go_to(
+                f"/surveys/{keep_communities(service.store, source, Assumptions(project=project)).id}"
+            )
         if row := _keep_if_plain(service, source, project, skip_bad_rows=skip):
             return go_to(f"/surveys/{row.id}")
-        return go_to(f"/uploads/{held.add(Held(source, project, suggest_mapping(source)))}")
+        draft = suggest_mapping(source)
+        return go_to(f"/uploads/{held.add(Held(source, project, draft, column_samples(source, draft)))}")
     except InputError as error:
         return _home(service, error.problems)
+
+
+@router.post("/lists")
+def give_a_list(service: TheService, form: Posted) -> Response:
+    text = _with_headers(texts_of(form).get("list", "").strip())
+    source = file_in(form, "list_file") or Source("A list of communities", text.encode(errors="replace"))
+    try:
+        if not source.data:
+            raise InputError(Problem("No list was given", "Type it, or choose its file."))
+        assumptions = Assumptions(project=uploaded_project(file_in(form, "list_project")))
+        return go_to(f"/surveys/{keep_communities(service.store, source, assumptions).id}")
+    except InputError as error:
+        return _home(service, error.problems, text)
+
+
+def _with_headers(text: str) -> str:
+    """Typed or pasted rows, under our headers unless the first row is headers already."""
+    lines = text.splitlines() or [""]
+    mark = next((mark for mark in "\t;," if mark in lines[0]), ",")
+    if not any(cell.strip().isdecimal() for cell in lines[0].split(mark)[1:]):
+        return text
+    return mark.join(_LIST_COLUMNS[: 1 + max(line.count(mark) for line in lines)]) + "\n" + text
+
+
+def _is_a_list(source: Source) -> bool:
+    """A table of communities that was dropped where surveys go must not be read as one customer each."""
+    if len(source.data) <= _LARGEST_LIST_BYTES:
+        with suppress(InputError):
+            communities, _ = read_communities(source)
+            return (
+                len(communities) > 1
+                and all(one.customers for one in communities.values())
+                and not any(
+                    map(open_survey(source, None, Project(), question_units=False).has, MONEY_COLUMNS)
+                )
+            )
+    return False
 
 
 def _keep_if_plain(

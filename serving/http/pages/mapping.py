@@ -12,8 +12,10 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.source import Source
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.mapping import Period, period_of
+from data_contracts.survey.units import USE_COLUMNS
 from serving.http.pages.forms import Money, Posted, texts_of
 from serving.http.pages.held import HOLD_MINUTES, Held, Holding
+from serving.http.pages.questions import asks_period, in_page_words
 from serving.http.pages.rendering import go_to, page
 from serving.http.service import TheService
 from serving.http.uploads import keep_survey
@@ -22,6 +24,7 @@ from serving.usecases.checking import MappingDraft, open_survey, suggest_mapping
 router = APIRouter()
 # The page has a box for the period and one for the rate, so a note need not say how to write them in a file.
 _HOW_TO_IN_TOML = re.compile(r" (If not, add a line such as per|The project file needs its rate)[^.]*\.")
+_METER_UNITS = {"kWh": 1.0, "Wh": 0.001}
 
 
 class _Confirmation(Money):
@@ -43,16 +46,23 @@ def _mapping_page(
         notes.setdefault(name if name in COLUMNS else "", []).append(text if name in COLUMNS else note)
     currency = draft.mapping.currency
     starting = {"currency": currency, "rate": upload.project.units_per_usd.get(currency or "")}
+    # A period that was asked for stays a question, so that the answer is stated even if it is ours.
+    asked = {problem.column for problem in problems if asks_period(problem)}
+    asked |= {name for name in USE_COLUMNS if f"unit.{name}" in typed}
     return page(
         "mapping.html",
         422 if problems else 200,
-        problems=problems,
+        problems=in_page_words(problems, has_file=True),
+        samples={header: upload.samples.get(header, []) for header in draft.headers},
+        asked=asked,
+        meter_units=_METER_UNITS,
         name=upload.source.name,
         draft=draft,
         columns=COLUMNS,
         matched={
             *draft.columns,
             *(name for name, rule in draft.mapping.columns.items() if rule.has or rule.counts),
+            *(roster.into for roster in draft.mapping.rosters),
         },
         notes=notes,
         periods={name: _period(draft, name) for name in draft.columns if period_of(name)},
@@ -79,7 +89,9 @@ def confirm_mapping(service: TheService, held: Holding, id: str, form: Posted) -
             upload.draft = _redrafted(upload, typed, confirmation.currency)
             for name in shown.columns.keys() | upload.draft.columns.keys():
                 if shown.columns.get(name) != upload.draft.columns.get(name):
-                    typed.pop(f"per.{name}", None)  # It was chosen for another of the file's columns.
+                    # They were chosen for another of the file's columns.
+                    typed.pop(f"per.{name}", None)
+                    typed.pop(f"unit.{name}", None)
             if not set(upload.draft.notes) <= set(shown.notes):
                 return _mapping_page(upload, typed, new_guesses=True)
             mapping = _with_periods(upload.draft, typed)
@@ -101,16 +113,25 @@ def _redrafted(upload: Held, typed: Mapping[str, str], currency: str | None) -> 
     unchanged = all(header == draft.columns.get(name) for name, header in chosen.items())
     if unchanged and currency == draft.mapping.currency:
         return draft
-    return suggest_mapping(upload.source, chosen, currency=currency or "USD")
+    # Clearing a guessed currency says dollars. A box that was always empty says nothing.
+    return suggest_mapping(upload.source, chosen, currency=currency or (draft.mapping.currency and "USD"))
 
 
 def _with_periods(draft: MappingDraft, typed: Mapping[str, str]) -> str:
     """The draft's text, or where the user says that amounts cover another span of time, a new one."""
-    chosen = {name: typed[f"per.{name}"] for name in draft.columns if f"per.{name}" in typed}
-    changed = {name: period for name, period in chosen.items() if period != _period(draft, name)}
+    chosen = {name: typed[f"per.{name}"] for name in draft.columns if typed.get(f"per.{name}")}
+    changed = {
+        name: period
+        for name, period in chosen.items()
+        if period != _period(draft, name) or f"unit.{name}" in typed
+    }
     if not changed:
         return draft.toml
     mapping = draft.mapping.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for name, period in changed.items():
-        mapping.setdefault("columns", {}).setdefault(name, {"header": draft.columns[name]})["per"] = period
+        rule = mapping.setdefault("columns", {}).setdefault(name, {"header": draft.columns[name]})
+        rule["per"] = period
+        rule.pop("days", None)
+        if scale := _METER_UNITS.get(typed.get(f"unit.{name}", "")):
+            rule["scale"] = scale
     return tomli_w.dumps(mapping)

@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse, RedirectResponse
 
 from data_contracts.tables.words import counted
 from serving.http.pages.assets import assets_version
+from serving.http.pages.forms import typed_text
 from serving.http.problems import RefusedError
 from serving.output.html.report import add_report_helpers, report_loader
 
@@ -25,7 +26,9 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(counted=counted, when=_when, typed=_typed, thousands="{:,}".format)
+    environment.filters.update(
+        counted=counted, when=_when, typed=typed_text, as_read=_as_read, thousands="{:,}".format
+    )
     environment.globals.update(assets_version=assets_version())
     return add_report_helpers(environment)
 
@@ -37,9 +40,13 @@ def _when(time: datetime) -> Markup:
     )
 
 
-def _typed(value: object) -> str:
-    """A value as someone would type it into a form."""
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+def _as_read(value: object) -> str:
+    """A survey's answer as the reader understood it."""
+    if isinstance(value, dict):
+        return typed_text([f"{count} {name}" if count else name for name, count in value.items()]) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "unknown" if value is None else f"{value:,.8g}" if isinstance(value, float) else typed_text(value)
 
 
 def page(

@@ -10,7 +10,9 @@ from pydantic import Field
 from data_contracts.settings import with_changes
 from data_contracts.viability import RankKey
 from serving.http.common import Paged
-from serving.http.pages.forms import Affordability
+from serving.http.guards import content_policy
+from serving.http.pages.forms import Affordability, Fields, Posted
+from serving.http.pages.need_map import TILE_ORIGIN, need_map
 from serving.http.pages.rendering import go_to, page
 from serving.http.problems import RefusedError
 from serving.http.results import (
@@ -25,14 +27,20 @@ from serving.http.service import HEAVY, TheService
 from serving.jobs.kinds.ranking import RankingRequest
 from serving.jobs.kinds.training import TrainingRequest
 from serving.jobs.queue import problems_of
-from serving.storage.store import Store
+from serving.storage.store import MAX_NAME_LENGTH, Store
 from serving.storage.tables import JobRow
 from serving.usecases.models import ModelDetails
-from simulator.ranking.results import Ranking
+from simulator.ranking.results import METHOD, Ranking
 
 router = APIRouter()
 
 SHOWN = JobRow.kind.in_((RankingRequest.kind, TrainingRequest.kind))
+_FINISHED_RANKING = (JobRow.kind == RankingRequest.kind, JobRow.status == "done")
+_MOST_OFFERED = 100
+
+
+class _Naming(Fields):
+    name: str = Field(max_length=MAX_NAME_LENGTH, title="Name of this run")
 
 
 class _WhatIf(Affordability):
@@ -71,7 +79,11 @@ class _View:
 
 @router.get("/runs")
 def all_runs(service: TheService, paging: Paged) -> Response:
-    return page("runs.html", listed=paging.newest(service.store, JobRow, lambda row: row, SHOWN))
+    return page(
+        "runs.html",
+        listed=paging.newest(service.store, JobRow, lambda row: row, SHOWN),
+        rankings=service.store.newest(JobRow, *_FINISHED_RANKING, limit=_MOST_OFFERED),
+    )
 
 
 @router.get("/runs/{id}", dependencies=HEAVY)
@@ -83,8 +95,15 @@ def run(service: TheService, id: str, request: Request) -> Response:
         model = ModelDetails.model_validate_json(service.store.read(JobRow.result, id) or "")
         return go_to(f"/models/{quote(model.name)}/{model.version}")
     view = _View.of(service.store, id, request)
+    others = service.store.newest(JobRow, *_FINISHED_RANKING, JobRow.id != job.id, limit=_MOST_OFFERED)
+    drawn = need_map(view.ranking)
     return view.page(
         "ranking.html",
+        headers=content_policy(TILE_ORIGIN) if drawn else None,
+        map=drawn,
+        # The likeliest to be compared with comes first: this survey's run before this one.
+        others=sorted(others, key=lambda one: (one.survey_id != job.survey_id, one.number > job.number)),
+        is_what_if=bool(request.query_params),
         fields=_WhatIf.model_fields,
         values=dict(view.what_if),
         can_rerank=can_rerank(service.store, job),
@@ -96,13 +115,20 @@ def community(service: TheService, id: str, place: int, request: Request) -> Res
     view = _View.of(service.store, id, request)
     if not 1 <= place <= len(view.ranking.communities):
         raise RefusedError(404, "This ranking has no such community.")
-    return view.page("community.html", place=place, community=view.ranking.communities[place - 1])
+    chosen, basis = view.ranking.communities[place - 1], view.ranking.basis
+    has_scenario = chosen.design is not None and basis.method == METHOD and not basis.cost_estimator
+    return view.page("community.html", place=place, community=chosen, has_scenario=has_scenario)
 
 
 @router.get("/runs/{id}/download", dependencies=HEAVY)
 def download(service: TheService, id: str, format: RankingFormat, request: Request) -> Response:
     view = _View.of(service.store, id, request)
-    return ranking_download(view.job, view.ranking, format)
+    return ranking_download(service.store, view.job, view.ranking, format)
+
+
+@router.post("/runs/{id}/name")
+def rename(service: TheService, id: str, form: Posted) -> Response:
+    return go_to(f"/runs/{service.store.rename(JobRow, id, _Naming.read(form).name, SHOWN).id}")
 
 
 @router.post("/runs/{id}/cancel")

@@ -17,6 +17,7 @@ from serving.jobs.queue import JobOutcome
 from serving.output.files.load import homer_file, load_csv
 from serving.storage.store import Store
 from serving.storage.tables import SurveyRow
+from serving.usecases.communities import at_project_tariffs
 from serving.usecases.load import LoadReport, counted_village, survey_load, table_village, village_load
 from serving.usecases.models import load_model
 
@@ -39,7 +40,7 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
     community: str | None = Field(None, max_length=1000)
     """One community of the survey. Else all, as if on one grid."""
     model: ModelName | None = None
-    """The trained model that scales a survey's load. Else the built-in one."""
+    """The trained model that scales a survey's load. Else the project's `builtin_model`."""
     appliances_id: Id | None = None
     """An uploaded appliance table or RAMP workbook."""
     customers: dict[str, float] | None = Field(None, max_length=50)
@@ -63,7 +64,8 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
         catalogue = self._catalogue(context.store)
         if self.survey_id is None:
             return f"{self._village(context.store, catalogue).customers:,.0f} customers"
-        load_model(context.workspace, self.model)
+        _, project = self.open_to_compute(context.store, self.survey_id)
+        load_model(context.workspace, self.model or project.builtin_model)
         return context.store.get(SurveyRow, self.survey_id).name
 
     def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
@@ -74,8 +76,9 @@ class LoadRequest(JobRequest, Assumptions, LoadRun):
                 self._village(context.store, catalogue), self.project.load, run, progress=progress
             )
         else:
-            survey, project = self.open(context.store, self.survey_id)
-            model = load_model(context.workspace, self.model)
+            survey, project = self.open_to_compute(context.store, self.survey_id)
+            survey = at_project_tariffs(survey, project)
+            model = load_model(context.workspace, self.model or project.builtin_model)
             load = survey_load(
                 survey, project, model, run, catalogue, community=self.community, progress=progress
             )

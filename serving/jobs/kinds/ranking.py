@@ -14,12 +14,11 @@ from data_contracts.settings import validate_settings
 from data_contracts.source import Source
 from data_contracts.survey import Survey
 from data_contracts.viability import MAX_LIFETIME_YEARS
-from serving.jobs.inputs import Assumptions, Id, ModelName, Samples, Seed, stored_file
+from serving.jobs.inputs import Assumptions, Id, ModelName, RunName, Samples, Seed, stored_file
 from serving.jobs.kinds.base import Context, JobRequest
 from serving.jobs.queue import JobOutcome
 from serving.storage.store import Store
 from serving.storage.tables import FileKind, SurveyRow
-from serving.usecases.communities import with_communities
 from serving.usecases.models import load_model
 from serving.usecases.ranking import open_executor, rank_study, rank_survey, study_survey
 from serving.usecases.ranking.scenarios import community_scenarios
@@ -27,6 +26,7 @@ from serving.usecases.ranking.weather import with_downloaded_weather
 from serving.usecases.weather_services import Provider
 from simulator.ranking.comparison import check_screening
 from simulator.ranking.results import Ranking
+from training.forecasting.meters import without_meters
 
 # Both count communities times samples. A study takes about two kilobytes for each.
 MAX_SAMPLED = 10_000_000
@@ -48,8 +48,12 @@ class RankingRequest(JobRequest, Assumptions):
     result = Ranking
 
     survey_id: Id
+    name: RunName | None = None
+    """What to call this run. Else the project's name, or the survey's."""
     model: ModelName | None = None
-    """A trained model, as NAME or NAME:VERSION. Else the built-in one."""
+    """A trained model, as NAME[:VERSION][/METHOD], or williams-2017. Else the project's `builtin_model`."""
+    ignore_meters: bool = False
+    """Forecast from the answers alone, even where use is metered."""
     samples: Samples = 500
     seed: Seed = 0
     quick: bool = False
@@ -85,8 +89,9 @@ class RankingRequest(JobRequest, Assumptions):
                 )
                 for code in unknown
             )
+        self.open_to_compute(context.store, self.survey_id)
         load_model(context.workspace, self.model or project.builtin_model)
-        return project.name or row.name
+        return self.name or project.name or row.name
 
     def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         progress("Forecasting demand", 0, 0)
@@ -114,7 +119,8 @@ class RankingRequest(JobRequest, Assumptions):
         self, context: Context, progress: Progress = no_progress
     ) -> tuple[Survey, Project, dict[str, Source]]:
         """What is ranked: the survey with its communities, the project, and the files that it names."""
-        survey, project = with_communities(*self.open(context.store, self.survey_id))
+        survey, project = self.open_to_compute(context.store, self.survey_id)
+        survey = without_meters(survey) if self.ignore_meters else survey
         project, files = self._with_files(context.store, project)
         if self.download_weather:
             return with_downloaded_weather(

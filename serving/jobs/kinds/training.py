@@ -10,10 +10,9 @@ from serving.jobs.kinds.base import Context, JobRequest
 from serving.jobs.queue import JobOutcome
 from serving.output.files.model_card import model_attachments
 from serving.usecases.demand import train_survey
-from serving.usecases.models import ModelDetails
+from serving.usecases.models import ModelDetails, check_new_name, open_registry
 from training.fitting.data import training_data
-from training.fitting.trainer import DEFAULT_SPLITS
-from training.registry.location import check_name
+from training.fitting.trainer import DEFAULT_SPLITS, check_method
 
 
 class TrainingRequest(JobRequest, Assumptions):
@@ -34,15 +33,19 @@ class TrainingRequest(JobRequest, Assumptions):
     """Wealth groups to save with the model."""
     promote: bool = True
     """Make this version the champion, which the bare name gives."""
+    method: str | None = Field(None, max_length=100)
+    """Forecast with this one of the six methods. Else the training chooses."""
     seed: Seed = 0
 
     def check(self, context: Context) -> str:
-        check_name(self.name)
-        training_data(self.open(context.store, self.survey_id)[0])
+        check_new_name(self.name)
+        check_method(self.method)
+        training_data(self.open_to_compute(context.store, self.survey_id)[0])
+        open_registry(context.workspace).check_reachable(self.name)
         return self.name
 
     def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
-        survey, project = self.open(context.store, self.survey_id)
+        survey, project = self.open_to_compute(context.store, self.survey_id)
         details = train_survey(
             context.workspace,
             survey,
@@ -53,6 +56,7 @@ class TrainingRequest(JobRequest, Assumptions):
             groups=self.groups,
             seed=self.seed,
             promote=self.promote,
+            method=self.method,
             progress=progress,
         )
         return JobOutcome(details.model_dump_json())

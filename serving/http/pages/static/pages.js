@@ -32,10 +32,12 @@ function acceptDrops(zone) {
 }
 
 function showWhenBusy(form) {
-  const button = form.querySelector("button");
+  const button = form.querySelector("button.primary") ?? form.querySelector("button");
   if (!button) return;
   const label = button.textContent;
-  form.addEventListener("submit", () => Object.assign(button, { disabled: true, textContent: form.dataset.busy }));
+  form.addEventListener("submit", ({ submitter }) => {
+    if (!submitter?.name) Object.assign(button, { disabled: true, textContent: form.dataset.busy });
+  });
   addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
 }
 
@@ -67,20 +69,28 @@ function rankOnChange(form) {
     pending?.abort();
     const { signal } = (pending = new AbortController());
     const address = "?" + new URLSearchParams(new FormData(form));
-    one("#result").ariaBusy = "true";
+    const setBusy = (ariaBusy) => all("[data-live]").forEach((part) => Object.assign(part, { ariaBusy }));
+    const showOnly = (notice) => {
+      one("#answer").replaceChildren(notice);
+      one("#result").replaceChildren();
+    };
+    setBusy("true");
     try {
       const answer = await fetch(address, { signal, headers: { Accept: "text/html" } });
       const page = new DOMParser().parseFromString(await answer.text(), "text/html");
       // Figures for the old assumptions must not stay under the new ones.
-      one("#result").replaceChildren(...(answer.ok ? page.querySelector("#result").children : [page.querySelector("[role=alert]")]));
-      if (answer.ok) history.replaceState(null, "", address);
-      one("#said").textContent = one("#result .lead")?.textContent ?? "";
+      if (answer.ok) {
+        for (const part of all("[data-live]")) part.replaceChildren(...page.getElementById(part.id).children);
+        history.replaceState(null, "", address);
+      } else showOnly(page.querySelector("[role=alert]"));
+      one("#said").textContent = one("#answer .lead")?.textContent ?? "";
       makeSortable();
+      document.dispatchEvent(new Event("reranked"));
     } catch {
       if (signal.aborted) return;
-      one("#result").textContent = "The server cannot be reached. Press Rank again to retry.";
+      showOnly("The server cannot be reached. Press Rank again to retry.");
     }
-    one("#result").ariaBusy = "false";
+    setBusy("false");
   }
   form.addEventListener("input", () => {
     clearTimeout(timer);
@@ -89,6 +99,36 @@ function rankOnChange(form) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     rank();
+  });
+}
+
+function showChosenValues(form) {
+  const samples = JSON.parse(form.dataset.samples);
+  form.addEventListener("change", ({ target }) => {
+    if (!target.name.startsWith("column.")) return;
+    document.getElementById(target.getAttribute("aria-describedby")).textContent = samples[target.value] ?? "";
+  });
+}
+
+function showChosenHint(select) {
+  const hint = document.getElementById(select.getAttribute("aria-describedby"));
+  select.addEventListener("change", () => (hint.textContent = JSON.parse(select.dataset.hints)[select.selectedIndex]));
+}
+
+// A community is a census or has a size of its own, never both.
+function keepCensusApart(table) {
+  table.addEventListener("input", ({ target }) => {
+    const [census, size] = ["census", "customers"].map((name) => target.closest("tr").querySelector(`[name$=${name}]`));
+    if (target === size && census) census.checked = false;
+    if (target === census && census.checked) size.value = "";
+  });
+}
+
+function findOnEnter(finder) {
+  finder.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    finder.querySelector("button").click();
   });
 }
 
@@ -106,4 +146,8 @@ addEventListener("hashchange", openLinkedDetails);
 all(".drop").forEach(acceptDrops);
 all("form[data-busy]").forEach(showWhenBusy);
 all("[data-job]").forEach(followJob);
+all("[data-samples]").forEach(showChosenValues);
+all("[data-hints]").forEach(showChosenHint);
+all(".villages").forEach(keepCensusApart);
+all(".finder").forEach(findOnEnter);
 all("#what-if").forEach(rankOnChange);

@@ -1,0 +1,68 @@
+"""Two runs side by side."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from data_contracts.distributions import Distribution, median_of
+from serving.http.pages.assumptions import BOXES
+from serving.http.pages.forms import typed_text
+from serving.http.pages.rendering import page
+from serving.http.pages.villages import Cells
+from serving.http.results import compared, finished_job
+from serving.http.service import HEAVY, TheService
+from serving.jobs.kinds.ranking import RankingRequest
+from serving.usecases.run_comparison import Difference
+
+router = APIRouter()
+_LABELS = {
+    "survey": "Survey",
+    "model": "Demand model",
+    "samples": "Simulated futures",
+    "seed": "Random seed",
+    "quick": "Quick screening",
+    "currency": "The survey's currency",
+    "download_weather": "Downloaded weather",
+    "ignore_meters": "Meters ignored",
+    "product_version": "Release",
+    "site.weather_file": "Weather file",
+    "ranking.rank_by": "Order",
+    "counts": "Customers by type",
+    **{name: field.title for name, field in Cells.model_fields.items()},
+    **{key: box.title for key, box in BOXES.items()},
+}
+
+
+@router.get("/compare", dependencies=HEAVY)
+def compare(service: TheService, before: str, after: str) -> Response:
+    jobs = [finished_job(service.store, RankingRequest.kind, id) for id in (before, after)]
+    comparison = compared(service.store, *jobs)
+    return page(
+        "comparison.html",
+        before=jobs[0],
+        after=jobs[1],
+        comparison=comparison,
+        differences=[(one.community, *_in_words(one)) for one in comparison.differences],
+    )
+
+
+def _in_words(difference: Difference) -> tuple[str, str, str]:
+    key, values = difference.key, (difference.before, difference.after)
+    label = _LABELS.get(key) or key.replace("units_per_usd.", "One USD in ")
+    scale = BOXES[key].scale if key in BOXES else 1
+    before, after = (_value(value, scale) for value in values)
+    if before == after:  # Only the spread differs.
+        before, after = map(str, values)
+    return label, before, after
+
+
+def _value(value: Any, scale: int) -> str:
+    if value is None:
+        return "Not set"
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, dict) and "distribution" in value:
+        return f"About {_value(float(f'{median_of(Distribution.model_validate(value)):.6g}'), scale)}"
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {typed_text(item)}" for name, item in value.items())
+    return f"{value * scale:,.10g}" if isinstance(value, int | float) else typed_text(value)

@@ -1,0 +1,71 @@
+// The communities on a Leaflet map. It needs no network until its box is ticked.
+const MOST_LABELLED = 15;
+let drawnMap;
+
+// Leaflet takes a string for HTML, so a user's text goes to it only inside an element.
+function element(tag, textContent, properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent }, properties);
+}
+
+function drawGraticule(map, lines) {
+  const view = map.getBounds();
+  const span = view.getNorth() - view.getSouth();
+  const step = [0.001, 0.005, 0.01, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10].find((size) => span / size < 7) ?? 30;
+  const style = { color: "#c5ced6", weight: 1, interactive: false };
+  const multiples = (low, high) =>
+    Array.from({ length: Math.floor(high / step) - Math.ceil(low / step) + 1 }, (_, n) => (Math.ceil(low / step) + n) * step);
+  const label = (at, degrees, sides, iconAnchor) => {
+    const text = `${Number(Math.abs(degrees).toFixed(3))}°${sides[degrees < 0 ? 1 : 0]}`;
+    const icon = L.divIcon({ html: element("span", text), className: "degrees", iconSize: null, iconAnchor });
+    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(lines);
+  };
+  lines.clearLayers();
+  for (const north of multiples(view.getSouth(), view.getNorth())) {
+    L.polyline([[north, view.getWest()], [north, view.getEast()]], style).addTo(lines).bringToBack();
+    label([north, view.getEast()], north, "NS", [52, 16]);
+  }
+  for (const east of multiples(view.getWest(), view.getEast())) {
+    L.polyline([[view.getSouth(), east], [view.getNorth(), east]], style).addTo(lines).bringToBack();
+    label([view.getNorth(), east], east, "EW", [-3, 0]);
+  }
+}
+
+function drawMap() {
+  drawnMap?.remove();
+  drawnMap = undefined;
+  const figure = document.querySelector("figure.map");
+  if (!figure) return;
+  figure.hidden = false;
+  const points = JSON.parse(figure.dataset.points);
+  const isFew = points.length <= MOST_LABELLED;
+  const options = { scrollWheelZoom: false, dragging: !L.Browser.mobile, preferCanvas: points.length > 300, maxZoom: 17 };
+  const map = (drawnMap = L.map(figure.querySelector(".canvas"), options));
+  map.attributionControl.setPrefix("Leaflet");
+  map.fitBounds(points.map((point) => point.at), { padding: [50, 50], maxZoom: 13 });
+  L.control.scale({ imperial: false }).addTo(map);
+  const lines = L.layerGroup().addTo(map);
+  map.on("moveend", () => drawGraticule(map, lines));
+  drawGraticule(map, lines);
+  // The best places are drawn last, on top.
+  for (const point of points.reverse()) {
+    const popup = element("div", "");
+    popup.append(element("a", point.name, { href: figure.dataset.link + point.place }), element("div", point.text));
+    L.circleMarker(point.at, { radius: isFew ? 10 : 6, color: "#1c2530", weight: 1, fillColor: point.colour, fillOpacity: 1 })
+      .bindTooltip(element("span", point.name), { permanent: isFew, direction: "top", offset: [0, -8] })
+      .bindPopup(popup)
+      .addTo(map);
+  }
+  let tiles;
+  figure.querySelector("input").addEventListener("change", ({ target }) => {
+    // OpenStreetMap's terms ask for its credit, and for the page's origin as referrer.
+    tiles ??= L.tileLayer(figure.dataset.tiles, {
+      attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+      referrerPolicy: "origin",
+    });
+    if (target.checked) tiles.addTo(map);
+    else tiles.remove();
+  });
+}
+
+drawMap();
+document.addEventListener("reranked", drawMap);
