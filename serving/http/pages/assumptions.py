@@ -76,7 +76,7 @@ class Box:
         whose = (
             "" if self.value_in(own) == default else f"This survey's project has {self.placeholder(own)}. "
         )
-        return f"{whose}Default {self.figure(default)}. {about}"
+        return f"{whose}Default {float(self.figure(default)):,g}. {about}"
 
 
 GROUPS: dict[str, tuple[Box, ...]] = {

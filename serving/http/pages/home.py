@@ -93,7 +93,7 @@ def _with_headers(text: str) -> str:
     """Typed or pasted rows, under our headers unless the first row is headers already."""
     lines = text.splitlines() or [""]
     mark = next((mark for mark in "\t;," if mark in lines[0]), ",")
-    if not any(cell.strip().isdecimal() for cell in lines[0].split(mark)[1:]):
+    if not any(cell.strip()[:1].isdecimal() for cell in lines[0].split(mark)[1:]):
         return text
     return mark.join(_LIST_COLUMNS[: 1 + max(line.count(mark) for line in lines)]) + "\n" + text
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from typing import get_args
 
 import tomli_w
@@ -13,6 +14,7 @@ from data_contracts.source import Source
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.mapping import Period, period_of
 from data_contracts.survey.units import USE_COLUMNS
+from serving.http.pages.answers import answer_boxes, corrected_answers
 from serving.http.pages.forms import Money, Posted, texts_of
 from serving.http.pages.held import HOLD_MINUTES, Held, Holding
 from serving.http.pages.questions import asks_period, in_page_words
@@ -22,8 +24,10 @@ from serving.http.uploads import keep_survey
 from serving.usecases.checking import MappingDraft, open_survey, suggest_mapping
 
 router = APIRouter()
-# The page has a box for the period and one for the rate, so a note need not say how to write them in a file.
-_HOW_TO_IN_TOML = re.compile(r" (If not, add a line such as per|The project file needs its rate)[^.]*\.")
+# The page has boxes for these, so a note need not say how to write them in a file.
+_HOW_TO_IN_TOML = re.compile(
+    r" ?(If not, add a line such as per|The project file needs|Under answers)[^.]*\."
+)
 _METER_UNITS = {"kWh": 1.0, "Wh": 0.001}
 
 
@@ -41,7 +45,8 @@ def _mapping_page(
 ) -> Response:
     draft = upload.draft
     notes: dict[str, list[str]] = {}
-    for note in (_HOW_TO_IN_TOML.sub("", note) for note in draft.notes):
+    for note in filter(None, (_HOW_TO_IN_TOML.sub("", note) for note in draft.notes)):
+        note = note.replace('Answers set to ""', "Blank answers")
         name, _, text = note.partition(": ")
         notes.setdefault(name if name in COLUMNS else "", []).append(text if name in COLUMNS else note)
     currency = draft.mapping.currency
@@ -65,6 +70,7 @@ def _mapping_page(
             *(roster.into for roster in draft.mapping.rosters),
         },
         notes=notes,
+        answers={name: answer_boxes(draft.mapping, name) for name in COLUMNS},
         periods={name: _period(draft, name) for name in draft.columns if period_of(name)},
         all_periods=get_args(Period),
         fields=_Confirmation.model_fields,
@@ -75,7 +81,10 @@ def _mapping_page(
 
 
 def _period(draft: MappingDraft, name: str) -> Period | None:
+    """None where the draft has a number of days, such as a fortnight's."""
     column = draft.mapping.columns.get(name)
+    if column and column.days:
+        return None
     return (column and column.per) or period_of(name)
 
 
@@ -90,11 +99,15 @@ def confirm_mapping(service: TheService, held: Holding, id: str, form: Posted) -
             for name in shown.columns.keys() | upload.draft.columns.keys():
                 if shown.columns.get(name) != upload.draft.columns.get(name):
                     # They were chosen for another of the file's columns.
-                    typed.pop(f"per.{name}", None)
-                    typed.pop(f"unit.{name}", None)
+                    stale = (
+                        f"per.{name}",
+                        f"unit.{name}",
+                        *(box.field for box in answer_boxes(shown.mapping, name)),
+                    )
+                    typed = {field: text for field, text in typed.items() if field not in stale}
             if not set(upload.draft.notes) <= set(shown.notes):
                 return _mapping_page(upload, typed, new_guesses=True)
-            mapping = _with_periods(upload.draft, typed)
+            mapping = _corrected(upload.draft, typed)
         rates = upload.project.units_per_usd | confirmation.units_per_usd()
         project = upload.project.model_copy(update={"units_per_usd": rates})
         rules = Source("the mapping", mapping.encode(errors="replace"))
@@ -117,21 +130,19 @@ def _redrafted(upload: Held, typed: Mapping[str, str], currency: str | None) -> 
     return suggest_mapping(upload.source, chosen, currency=currency or (draft.mapping.currency and "USD"))
 
 
-def _with_periods(draft: MappingDraft, typed: Mapping[str, str]) -> str:
-    """The draft's text, or where the user says that amounts cover another span of time, a new one."""
-    chosen = {name: typed[f"per.{name}"] for name in draft.columns if typed.get(f"per.{name}")}
-    changed = {
-        name: period
-        for name, period in chosen.items()
-        if period != _period(draft, name) or f"unit.{name}" in typed
-    }
-    if not changed:
-        return draft.toml
+def _corrected(draft: MappingDraft, typed: Mapping[str, str]) -> str:
+    """The draft's text, or where the user has changed a period, a unit or an answer's meaning, a new one."""
     mapping = draft.mapping.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    for name, period in changed.items():
-        rule = mapping.setdefault("columns", {}).setdefault(name, {"header": draft.columns[name]})
-        rule["per"] = period
-        rule.pop("days", None)
-        if scale := _METER_UNITS.get(typed.get(f"unit.{name}", "")):
-            rule["scale"] = scale
-    return tomli_w.dumps(mapping)
+    as_drafted = deepcopy(mapping)
+    for name in draft.mapping.columns:
+        if answers := corrected_answers(draft.mapping, name, typed):
+            mapping["columns"][name]["answers"] |= answers
+    for name, header in draft.columns.items():
+        period, unit = typed.get(f"per.{name}"), typed.get(f"unit.{name}")
+        if period and (period != _period(draft, name) or unit):
+            rule = mapping.setdefault("columns", {}).setdefault(name, {"header": header})
+            rule["per"] = period
+            rule.pop("days", None)
+            if unit in _METER_UNITS:
+                rule["scale"] = _METER_UNITS[unit]
+    return draft.toml if mapping == as_drafted else tomli_w.dumps(mapping)

@@ -1,6 +1,6 @@
 """The form that starts a ranking: what it starts from, and the request that it makes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -77,10 +77,14 @@ class RankingForm:
             f"{name[: MAX_NAME_LENGTH - 20]}, run {earlier + 1}" if earlier else name[:MAX_NAME_LENGTH],
         )
 
+    @property
+    def _currency(self) -> str | None:
+        """None where nobody has said that the money is anything but dollars."""
+        return self.start.currency or next((code for code in self.survey.currencies if code != "USD"), None)
+
     def values(self, typed: Mapping[str, str], model: str) -> dict[str, Any]:
         """What each field holds: what was typed, if the form was sent, or else what it starts with."""
         start, rates = self.start, self.shown.units_per_usd
-        currency = start.currency or next((code for code in self.survey.currencies if code != "USD"), None)
         ticks = {
             "quick": start.quick,
             "ignore_meters": start.ignore_meters,
@@ -91,8 +95,8 @@ class RankingForm:
             **{f"rate.{code}": rates.get(code) for code in self.survey.currencies},
             **(dict.fromkeys(_TICKS) if typed else ticks),
             "name": "",
-            "currency": currency,
-            "rate": rates.get(currency or ""),
+            "currency": self._currency,
+            "rate": rates.get(self._currency or ""),
             "weather_id": start.weather_id,
             "provider": start.download_weather,
             "model": model,
@@ -129,11 +133,12 @@ class RankingForm:
         changes = self.start.project.model_dump(mode="json", exclude_unset=True)
         options: dict[str, Any] = {}
         problems: list[Problem] = []
-        for step in (
+        steps: tuple[Callable[[], None], ...] = (
             lambda: apply_villages(changes, self.villages, typed, self.shown),
             lambda: apply_boxes(changes, typed, self.shown, self.own),
             lambda: options.update(self._options(changes, typed)),
-        ):
+        )
+        for step in steps:
             try:
                 step()
             except InputError as error:
@@ -164,7 +169,9 @@ class RankingForm:
         if rates := {code: text for code, text in several.items() if text} | chosen.units_per_usd():
             changes.setdefault("units_per_usd", {}).update(rates)
         return {
-            **chosen.model_dump(include={"currency", "weather_id", "model", "samples"}),
+            **chosen.model_dump(include={"weather_id", "model", "samples"}),
+            # Clearing a currency says dollars. A box that was always empty says nothing.
+            "currency": chosen.currency or ("USD" if self._currency and "currency" in typed else None),
             "name": chosen.name or self.next_name,
             "quick": "quick" in typed,
             "ignore_meters": "ignore_meters" in typed,

@@ -11,6 +11,7 @@ from data_contracts.communities import Community
 from data_contracts.communities.joining import in_survey_spelling
 from data_contracts.errors import InputError, Problem
 from data_contracts.project import Project
+from data_contracts.results import Floats
 from data_contracts.scenario.equipment import MAX_LINE_KM
 from data_contracts.settings import validate_settings
 from data_contracts.survey import Survey
@@ -18,9 +19,10 @@ from data_contracts.survey.columns import MAX_COMMUNITY_CUSTOMERS
 from data_contracts.tables.words import fold
 from serving.http.pages.assumptions import MAX_TYPED_TARIFF_USD_PER_KWH
 from serving.http.pages.forms import Fields, typed_text
-from serving.usecases.communities import stated_tariffs
+from serving.usecases.communities import first_known, stated_tariffs
 
 ROWS_A_PAGE = 25
+_SITE_WORDS = {"latitude": "latitude", "longitude": "longitude", "insolation_kwh_per_m2_day": "sunshine"}
 
 
 class Cells(Fields):
@@ -117,11 +119,11 @@ def villages_of(survey: Survey, project: Project, own_weather: Mapping[str, str]
     ]
 
 
-def _tariffs(survey: Survey) -> Any:
+def _tariffs(survey: Survey) -> Floats:
     try:
         return stated_tariffs(survey)
     except InputError:  # The exchange rate is still to be typed.
-        return survey.customers["tariff_usd_per_kwh"].to_numpy()
+        return first_known(survey.customers["tariff_usd_per_kwh"].to_numpy())
 
 
 def _village(
@@ -133,7 +135,9 @@ def _village(
     own_weather: Mapping[str, str],
 ) -> Village:
     facts = {key: value for key, value in facts.items() if pd.notna(value)}
-    inherited = {key: f"{facts[key]:.4f}" for key in ("latitude", "longitude") if key in facts}
+    inherited: dict[str, str] = {
+        key: f"{facts[key]:.4f}" for key in ("latitude", "longitude") if key in facts
+    }
     inherited["customers"] = f"{sum(own.counts.values()) or facts.get('customers', 0):.0f}"
     notes = []
     if facts.get("stated") and facts["surveyed"] and not own.size:
@@ -148,8 +152,11 @@ def _village(
         site = project.sites[name].model_dump(exclude_unset=True, exclude_none=True)
         numbers = {key: value for key, value in site.items() if isinstance(value, float)}
         inherited |= {key: typed_text(value) for key, value in numbers.items() if key in Cells.model_fields}
-        given = ", ".join(f"{key} = {typed_text(value)}" for key, value in site.items())
-        notes.append(f"The project file gives it {given}.")
+        given = [
+            _SITE_WORDS[key] if key in _SITE_WORDS and key in numbers else f"{key} ({typed_text(value)[:80]})"
+            for key, value in site.items()
+        ]
+        notes.append(f"The project file sets its {', '.join(given)}.")
     if name in own_weather:
         notes.append("It has its own weather file.")
     return Village(number, name, int(facts.get("surveyed", 0)), own, inherited, tuple(notes))

@@ -59,6 +59,39 @@ def test_a_mapping_edited_as_text_survives_a_slip_and_can_be_saved(http):
     assert http.get(f"{survey}/mapping").text == '[columns]\nlights = "Q2"'
 
 
+def test_the_period_of_impossible_use_is_asked_and_answered_on_the_page(http):
+    content = "community,appliances_owned,kwh_per_day\n" + "Mto,radio,200\n" * 5
+    for answer, kwh in ({"per": "day", "unit": "Wh"}, 0.2), ({"per": "week", "unit": "kWh"}, 200 / 7):
+        waiting = http.post("/uploads", files={"file": ("s.csv", content)}).headers["location"]
+        question = http.post(waiting, data={"per.kwh_per_day": "day"})
+        assert "Choose the period and the unit" in alert(question)
+        assert 'name="unit.kwh_per_day"' in question.text
+        survey = http.post(waiting, data={f"{key}.kwh_per_day": text for key, text in answer.items()})
+        understood = http.get(f"/v1{survey.headers['location']}").json()["quality"]["understood"]
+        assert understood["communities"][0]["median_kwh_per_day"] == pytest.approx(kwh)
+
+
+def test_money_that_cannot_be_dollars_stops_every_job_until_its_currency_is_stated(server, http):
+    id = server.upload("monthly_income\n" + "9000\n" * 5)
+    assert "Which currency is this?" in alert(http.get(f"/surveys/{id}"), 200)
+    assert "type USD" in alert(http.post(f"/surveys/{id}", data={"samples": "8", "currency": ""}))
+    for path in ("rankings", "load-profiles", "predictions", "wealth-groups"):
+        assert "Which currency is this?" in http.post(f"/v1/{path}", json={"survey_id": id}).text, path
+    assert http.post("/v1/predictions", json={"survey_id": id, "currency": "USD"}).status_code == 200
+
+
+def test_the_meaning_of_an_answer_is_corrected_on_the_page(http):
+    content = (
+        "Village,Monthly income\n" + "Mto,Under 50\nMto,50 to 100\nZiwa,A good deal\n" * 4 + "Mto,Under 50\n"
+    )
+    waiting = http.post("/uploads", files={"file": ("s.csv", content)}).headers["location"]
+    (field,) = re.findall(r'A good deal</span>\s*<input name="([^"]+)" value=""', http.get(waiting).text)
+    assert "This is not an amount" in alert(http.post(waiting, data={field: "lots"}))
+    survey = http.post(waiting, data={field: "100 to 300"}).headers["location"]
+    _, ziwa = http.get(f"/v1{survey}").json()["quality"]["understood"]["communities"]
+    assert ziwa["median_income_usd_per_month"] == 200
+
+
 @pytest.mark.parametrize(
     ("typed", "said"),
     [
@@ -66,6 +99,11 @@ def test_a_mapping_edited_as_text_survives_a_slip_and_can_be_saved(http):
         ({"latitude": "3"}, "both latitude and longitude"),
         ({"currency": "KES"}, "Give the KES that one USD buys"),
         ({"rate": "120"}, "the currency is USD"),
+        ({"cost_of_equity": "0.15"}, "Write 15 for 15%"),
+        ({"tariff_usd_per_kwh": "60"}, "Tariff, USD a kWh: Input should be less than or equal to 5"),
+        ({"village.0.customers": "2.5"}, "Crossroads (synthetic), Customers: "),
+        ({"village.0.latitude": "3"}, "Crossroads (synthetic): A place needs both"),
+        ({"village.0.customers": "300", "village.0.census": "on"}, "were surveyed, which is 90"),
     ],
 )
 def test_a_slip_in_the_assumptions_is_named_and_the_rest_stay_typed(http, survey_id, typed, said):
@@ -123,6 +161,7 @@ def test_pages_are_light_and_fetch_nothing_from_elsewhere(http, survey_id, ranke
         "/docs",
         "/assets/pages.css",
         "/assets/pages.js",
+        "/assets/map.css",
     ):
         answer = http.get(path)
         assert (answer.status_code, answer.num_bytes_downloaded < 40_000) == (200, True), path

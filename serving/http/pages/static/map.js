@@ -38,10 +38,11 @@ function drawMap() {
   figure.hidden = false;
   const points = JSON.parse(figure.dataset.points);
   const isFew = points.length <= MOST_LABELLED;
-  const options = { scrollWheelZoom: false, dragging: !L.Browser.mobile, preferCanvas: points.length > 300, maxZoom: 17 };
+  const options = { zoomControl: false, scrollWheelZoom: false, dragging: !L.Browser.mobile, preferCanvas: points.length > 300, maxZoom: 17 };
   const map = (drawnMap = L.map(figure.querySelector(".canvas"), options));
   map.attributionControl.setPrefix("Leaflet");
   map.fitBounds(points.map((point) => point.at), { padding: [50, 50], maxZoom: 13 });
+  L.control.zoom({ position: "bottomright" }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
   const lines = L.layerGroup().addTo(map);
   map.on("moveend", () => drawGraticule(map, lines));

@@ -83,7 +83,7 @@ function rankOnChange(form) {
         for (const part of all("[data-live]")) part.replaceChildren(...page.getElementById(part.id).children);
         history.replaceState(null, "", address);
       } else showOnly(page.querySelector("[role=alert]"));
-      one("#said").textContent = one("#answer .lead")?.textContent ?? "";
+      one("#said").textContent = one("#answer dd")?.textContent ?? "";
       makeSortable();
       document.dispatchEvent(new Event("reranked"));
     } catch {
