@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from fastapi import APIRouter, Response
-from pydantic import create_model
+from pydantic import ConfigDict, create_model
 
 from data_contracts.errors import Problem
 from data_contracts.results import Result
@@ -62,6 +62,8 @@ def get_job(service: TheService, id: str) -> Job:
 
 
 class JobName(Settings):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "Higher tariff"}]})
+
     name: RunName
 
 

@@ -62,6 +62,7 @@ def _operation(method: str, path: str, operation: Schema, schemas: Schema, curl:
         if item["in"] == "query"
     ]
     commands = [curl if method == "GET" else f"{curl} -X {method}"]
+    curl = curl if method == "POST" else commands[0]  # A body makes curl POST.
     for media_type, content in operation.get("requestBody", {}).get("content", {}).items():
         body = schemas[_name(content["schema"])]
         fields += _fields(body)

@@ -9,7 +9,6 @@ from data_contracts.communities.table import read_communities
 from data_contracts.errors import InputError, Problem
 from data_contracts.project import Project, read_project
 from data_contracts.source import Source
-from data_contracts.survey.currencies import MONEY_COLUMNS
 from serving.examples import village
 from serving.http.communities import keep_communities
 from serving.http.pages.forms import Posted, file_in, texts_of
@@ -102,14 +101,9 @@ def _is_a_list(source: Source) -> bool:
     """A table of communities that was dropped where surveys go must not be read as one customer each."""
     if len(source.data) <= _LARGEST_LIST_BYTES:
         with suppress(InputError):
-            communities, _ = read_communities(source)
-            return (
-                len(communities) > 1
-                and all(one.customers for one in communities.values())
-                and not any(
-                    map(open_survey(source, None, Project(), question_units=False).has, MONEY_COLUMNS)
-                )
-            )
+            communities, warnings = read_communities(source)
+            has_other_columns = any("were not read" in warning for warning in warnings)
+            return not has_other_columns and all(one.size for one in communities.values())
     return False
 
 

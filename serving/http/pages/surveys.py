@@ -68,7 +68,7 @@ def _survey_page(
         fields=Options.model_fields,
         values=form.values(typed, model),
         typed=typed,
-        table=page_of(form.villages, typed),
+        table=page_of(form.villages, typed, form.start.project.communities),
         cells=Cells.model_fields,
         rows_a_page=ROWS_A_PAGE,
         has_mapping=bool(store.read(SurveyRow.mapping, id)),

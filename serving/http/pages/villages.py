@@ -1,6 +1,7 @@
 """The editable table of communities. What is typed in it is kept in the project's `communities`."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -50,6 +51,7 @@ class Village:
     inherited: Mapping[str, str]
     """What applies where a box is empty, if the survey or the project gives it."""
     notes: tuple[str, ...]
+    has_own_site: bool
 
     def field(self, column: str) -> str:
         return f"village.{self.number}.{column}"
@@ -113,10 +115,13 @@ def villages_of(survey: Survey, project: Project, own_weather: Mapping[str, str]
     listed = in_survey_spelling(project.communities, survey)
     return [
         _village(number, name, known.get(name, {}), listed.get(name, Community()), project, own_weather)
-        for number, name in enumerate(
-            sorted(known.keys() | listed.keys(), key=lambda name: (fold(name), name))
-        )
+        for number, name in enumerate(sorted(known.keys() | listed.keys(), key=_natural_order))
     ]
+
+
+def _natural_order(name: str) -> tuple[str, str]:
+    """Site 9 comes before Site 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(name)), name
 
 
 def _tariffs(survey: Survey) -> Floats:
@@ -159,7 +164,8 @@ def _village(
         notes.append(f"The project file sets its {', '.join(given)}.")
     if name in own_weather:
         notes.append("It has its own weather file.")
-    return Village(number, name, int(facts.get("surveyed", 0)), own, inherited, tuple(notes))
+    has_own_site = name in project.sites or name in own_weather
+    return Village(number, name, int(facts.get("surveyed", 0)), own, inherited, tuple(notes), has_own_site)
 
 
 def apply_villages(
@@ -195,9 +201,12 @@ class VillagePage:
     unseen_edits: dict[str, str]
 
 
-def page_of(villages: list[Village], typed: Mapping[str, str]) -> VillagePage:
+def page_of(villages: list[Village], typed: Mapping[str, str], edited_before: Collection[str]) -> VillagePage:
     def has_own_values(village: Village) -> bool:
-        return any(village.texts(typed).values()) or bool(village.notes)
+        own = village.own
+        overrides = (own.line_km, own.tariff_usd_per_kwh, own.insolation_kwh_per_m2_day)
+        is_edited = village.is_edited(typed) or village.name in edited_before
+        return is_edited or village.has_own_site or any(value is not None for value in overrides)
 
     word, only_own = typed.get("find", "").strip().casefold(), "only_own" in typed
     found = [one for one in villages if word in one.name.casefold() and (not only_own or has_own_values(one))]

@@ -1,3 +1,7 @@
+import html
+import json
+import re
+
 import pytest
 
 from tests.serving.server import problem
@@ -42,6 +46,22 @@ def test_a_promotion_takes_effect_at_once_from_anywhere(server, http, two_versio
     problem(http.post("/v1/models/two rivers/versions/3/promote"), 404)
 
 
+def test_a_builtin_name_or_an_unknown_method_is_refused_before_the_training(server, http):
+    body = {"survey_id": server.upload(metered(0.05)), "name": "ours"}
+    assert (
+        "built-in model has this name"
+        in http.post("/v1/trainings", json=body | {"name": "williams-2017"}).text
+    )
+    assert "Did you mean lasso?" in http.post("/v1/trainings", json=body | {"method": "laso"}).text
+
+
+def test_a_models_verdict_is_in_the_list_and_on_the_form(http, two_versions, survey_id):
+    (listed, *_) = (item for item in http.get("/v1/models").json()["items"] if item["is_champion"])
+    page = html.unescape(http.get(f"/surveys/{survey_id}").text)
+    assert f'<option value="{listed["name"]}"' in page
+    assert listed["verdict"]["text"] in json.loads(re.search(r'data-hints="(\[.*\])"', page)[1])
+
+
 def test_an_exported_model_is_imported_and_forecasts_the_same(http, two_versions):
     exported = http.get("/v1/models/two rivers/versions/1/export").content
     assert http.post("/v1/models", files={"file": exported}, data={"name": "copy"}).status_code == 201
@@ -64,16 +84,18 @@ def test_the_pages_compare_the_versions_by_their_measured_errors(http, two_versi
 
 
 def test_the_page_trains_from_a_survey_and_a_meter_file(server, http):
-    ids = [f"m{number}" for number in range(30)]
+    ids = [f"c{number}" for number in range(30)]
     survey = server.upload(
         "\n".join(["customer_id,lights", *(f"{id},{1 + n % 4}" for n, id in enumerate(ids))])
     )
     form = {"survey_id": survey, "name": "from the page", "unit": "Wh", "splits": "1"}
     assert "metered" in http.post("/models", data=form).text.split('role="alert"')[1]
 
-    readings = ",".join(str(100 * (1 + n % 4) + n) for n in range(30))
+    def readings(day):
+        return ",".join(str((50 + 25 * (day % 5)) * (1 + n % 4) + n) for n in range(30))
+
     meters = "\n".join(
-        ["timestamp," + ",".join(ids), *(f"2024-03-{day:02} 00:00,{readings}" for day in range(1, 32))]
+        ["timestamp," + ",".join(ids), *(f"2024-03-{day:02} 00:00,{readings(day)}" for day in range(1, 32))]
     )
     run = http.post("/models", data=form, files={"meters": ("meters.csv", meters)}).headers["location"]
     assert server.result(run.replace("/runs", "/v1/trainings"))["customers"] == 30

@@ -106,6 +106,12 @@ def test_a_long_table_keeps_its_edits_from_page_to_page(http):
     assert re.findall(r'name="village.(\d+).customers" value="(\d+)"', found) == [("3", "77")]
 
 
+def test_a_survey_with_one_row_in_each_community_is_not_taken_for_a_list(http):
+    content = "community,community_customers,monthly_income\nMto,80,50\nZiwa,30,60\n"
+    survey = http.post("/uploads", files={"file": ("s.csv", content)}).headers["location"]
+    assert "1 surveyed · earn 50 USD a month" in http.get(survey).text
+
+
 def test_a_table_joined_to_a_survey_keeps_the_form_and_is_deleted_with_the_survey(server, http):
     id = server.upload("community,lights\n" + "Mto,2\n" * 3)
     table = {"communities_file": ("t.csv", "community,customers\nMTO,80\n")}
