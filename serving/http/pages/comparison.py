@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 
 from data_contracts.distributions import Distribution, median_of
 from serving.http.pages.assumptions import BOXES
 from serving.http.pages.forms import typed_text
 from serving.http.pages.rendering import page
+from serving.http.pages.runs import FIRST_ROWS
 from serving.http.pages.villages import Cells
 from serving.http.results import compared, finished_job
 from serving.http.service import HEAVY, TheService
@@ -34,7 +35,7 @@ _LABELS = {
 
 
 @router.get("/compare", dependencies=HEAVY)
-def compare(service: TheService, before: str, after: str) -> Response:
+def compare(service: TheService, before: str, after: str, request: Request) -> Response:
     jobs = [finished_job(service.store, RankingRequest.kind, id) for id in (before, after)]
     comparison = compared(service.store, *jobs)
     return page(
@@ -42,6 +43,7 @@ def compare(service: TheService, before: str, after: str) -> Response:
         before=jobs[0],
         after=jobs[1],
         comparison=comparison,
+        listed=comparison.communities[: None if "all" in request.query_params else FIRST_ROWS],
         differences=[(one.community, *_in_words(one)) for one in comparison.differences],
     )
 

@@ -37,6 +37,7 @@ router = APIRouter()
 SHOWN = JobRow.kind.in_((RankingRequest.kind, TrainingRequest.kind))
 _FINISHED_RANKING = (JobRow.kind == RankingRequest.kind, JobRow.status == "done")
 _MOST_OFFERED = 100
+FIRST_ROWS = 50
 
 
 class _Naming(Fields):
@@ -96,6 +97,7 @@ def run(service: TheService, id: str, request: Request) -> Response:
         return go_to(f"/models/{quote(model.name)}/{model.version}")
     view = _View.of(service.store, id, request)
     others = service.store.newest(JobRow, *_FINISHED_RANKING, JobRow.id != job.id, limit=_MOST_OFFERED)
+    rows = None if "all" in request.query_params else FIRST_ROWS
     drawn = need_map(view.ranking)
     return view.page(
         "ranking.html",
@@ -103,7 +105,9 @@ def run(service: TheService, id: str, request: Request) -> Response:
         map=drawn,
         # The likeliest to be compared with comes first: this survey's run before this one.
         others=sorted(others, key=lambda one: (one.survey_id != job.survey_id, one.number > job.number)),
-        is_what_if=bool(request.query_params),
+        is_what_if=any(name in request.query_params for name in _WhatIf.model_fields),
+        listed=view.ranking.model_copy(update={"communities": view.ranking.communities[:rows]}),
+        first_rows=FIRST_ROWS,
         fields=_WhatIf.model_fields,
         values=dict(view.what_if),
         can_rerank=can_rerank(service.store, job),

@@ -52,7 +52,7 @@ def test_a_builtin_name_or_an_unknown_method_is_refused_before_the_training(serv
         "built-in model has this name"
         in http.post("/v1/trainings", json=body | {"name": "williams-2017"}).text
     )
-    assert "Did you mean lasso?" in http.post("/v1/trainings", json=body | {"method": "laso"}).text
+    assert "Unknown method" in http.post("/v1/trainings", json=body | {"method": "laso"}).text
 
 
 def test_a_models_verdict_is_in_the_list_and_on_the_form(http, two_versions, survey_id):

@@ -38,10 +38,13 @@ function drawMap() {
   figure.hidden = false;
   const points = JSON.parse(figure.dataset.points);
   const isFew = points.length <= MOST_LABELLED;
-  const options = { zoomControl: false, scrollWheelZoom: false, dragging: !L.Browser.mobile, preferCanvas: points.length > 300, maxZoom: 17 };
+  const isCrowded = points.length > 300;
+  // One finger, or the wheel, must still scroll the page.
+  const gestures = { scrollWheelZoom: false, dragging: !L.Browser.mobile };
+  const options = { ...gestures, zoomControl: false, zoomSnap: 0.5, maxZoom: 17, preferCanvas: isCrowded };
   const map = (drawnMap = L.map(figure.querySelector(".canvas"), options));
   map.attributionControl.setPrefix("Leaflet");
-  map.fitBounds(points.map((point) => point.at), { padding: [50, 50], maxZoom: 13 });
+  map.fitBounds(points.map((point) => point.at), { padding: isFew ? [50, 50] : [20, 20], maxZoom: 13 });
   L.control.zoom({ position: "bottomright" }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
   const lines = L.layerGroup().addTo(map);
@@ -51,7 +54,7 @@ function drawMap() {
   for (const point of points.reverse()) {
     const popup = element("div", "");
     popup.append(element("a", point.name, { href: figure.dataset.link + point.place }), element("div", point.text));
-    L.circleMarker(point.at, { radius: isFew ? 10 : 6, color: "#1c2530", weight: 1, fillColor: point.colour, fillOpacity: 1 })
+    L.circleMarker(point.at, { radius: isFew ? 10 : isCrowded ? 4 : 6, color: "#1c2530", weight: 1, fillColor: point.colour, fillOpacity: 1 })
       .bindTooltip(element("span", point.name), { permanent: isFew, direction: "top", offset: [0, -8] })
       .bindPopup(popup)
       .addTo(map);

@@ -94,7 +94,8 @@ function rankOnChange(form) {
   }
   form.addEventListener("input", () => {
     clearTimeout(timer);
-    timer = setTimeout(rank, 300);
+    // A long ranking takes too long to follow each keystroke.
+    if ("asTyped" in form.dataset) timer = setTimeout(rank, 300);
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
