@@ -44,7 +44,7 @@ class Standing(Result):
     funded: bool | None
 
 
-class Move(Result):
+class RankChange(Result):
     """A community in both runs. A side is null where that run does not have it."""
 
     community: str
@@ -61,8 +61,10 @@ class RunComparison(Result):
     after: str
     """With `before`, the runs' names."""
     synthetic: bool
+    """Whether either run is of made-up data."""
     differences: list[Difference]
-    communities: list[Move]
+    """Without the values of a community that only one run has."""
+    communities: list[RankChange]
     """In the order of the later run, then those that only the earlier has."""
     warnings: list[str]
 
@@ -78,21 +80,22 @@ def compare_runs(before: RankedRun, after: RankedRun) -> RunComparison:
         Every assumption that differs, and each community's place and need in both, matched by name.
     """
     old, new = _assumptions(before), _assumptions(after)
-    differences = [
-        Difference(community=place[0], key=place[1], before=old.get(place), after=new.get(place))
-        for place in dict.fromkeys([*new, *old])
-        if old.get(place) != new.get(place)
-    ]
     earlier, later = (
         {item.community: _standing(item) for item in run.ranking.communities} for run in (before, after)
     )
+    in_one_only = earlier.keys() ^ later.keys()
+    differences = [
+        Difference(community=place[0], key=place[1], before=old.get(place), after=new.get(place))
+        for place in dict.fromkeys([*new, *old])
+        if old.get(place) != new.get(place) and place[0] not in in_one_only
+    ]
     return RunComparison(
         before=before.name,
         after=after.name,
         synthetic=before.ranking.basis.synthetic or after.ranking.basis.synthetic,
         differences=sorted(differences, key=lambda one: (one.community is not None, one.community or "")),
         communities=[_move(name, earlier.get(name), later.get(name)) for name in later | earlier],
-        warnings=list(_warnings(before.ranking, after.ranking, earlier.keys() == later.keys())),
+        warnings=list(_warnings(before.ranking, after.ranking, not in_one_only)),
     )
 
 
@@ -100,9 +103,9 @@ def _standing(community: CommunityResult) -> Standing:
     return Standing(**{name: getattr(community, name) for name in Standing.model_fields})
 
 
-def _move(name: str, before: Standing | None, after: Standing | None) -> Move:
+def _move(name: str, before: Standing | None, after: Standing | None) -> RankChange:
     gained = before.rank - after.rank if before and after and before.rank and after.rank else None
-    return Move(community=name, before=before, after=after, places_gained=gained)
+    return RankChange(community=name, before=before, after=after, places_gained=gained)
 
 
 def _assumptions(run: RankedRun) -> dict[_Place, Any]:

@@ -15,35 +15,25 @@ from serving.http.upload_memory import PARSED_JSON_FACTOR
 from serving.http.uploads import source_of
 from serving.output.files.model_card import model_attachments
 from serving.usecases import models
-from serving.usecases.models import ModelDetails
+from serving.usecases.models import ModelDetails, ModelList
 from training.registry.store import ModelVersion
-from training.report import Verdict
 
 router = APIRouter(tags=["Models"])
 
 Version = Annotated[int, Path(ge=1, lt=10**9)]
 
 
-class JudgedModel(ModelVersion):
-    verdict: Verdict | None = None
-    """How it compares with the built-in model. Null for a model of release 0.1."""
-    recommended: bool = False
-    """Whether it is the newest champion that was trained on real meters and beat the built-in model."""
-
-
 @router.get("/models")
-def list_models(service: TheService, paging: Paged) -> Page[JudgedModel]:
+def list_models(service: TheService, paging: Paged) -> Page[ModelVersion]:
     """Every version of every trained model, by name and then number."""
-    listed = models.list_models(service.workspace)
-    items = [
-        JudgedModel(
-            **dict(model),
-            verdict=listed.verdicts.get(f"{model.name}:{model.version}"),
-            recommended=model.is_champion and model.name == listed.recommended,
-        )
-        for model in listed.models[paging.offset : paging.offset + paging.limit]
-    ]
-    return paging.page(items, len(listed.models))
+    versions = models.list_models(service.workspace).models
+    return paging.page(versions[paging.offset : paging.offset + paging.limit], len(versions))
+
+
+@router.get("/model-verdicts")
+def list_verdicts(service: TheService) -> ModelList:
+    """How each version compares with the built-in model, and the model that the pages would preselect."""
+    return models.list_models(service.workspace)
 
 
 @router.post("/models", status_code=201, dependencies=HEAVY)

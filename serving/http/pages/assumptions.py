@@ -144,6 +144,13 @@ GROUPS: dict[str, tuple[Box, ...]] = {
             "An assumption: cloudy coasts have 4. A weather file replaces it.", least=0.1, most=9,
         ),
     ),
+    "Meters": (
+        Box(
+            "demand.forecast_tariff_usd_per_kwh", "Price paid when metered", "USD a kWh",
+            "Where the survey states none. With it, another tariff moves demand from what the meters showed.",
+            least=0.01, most=MAX_TYPED_TARIFF_USD_PER_KWH, when_unset="Not set",
+        ),
+    ),
 }  # fmt: skip
 BOXES = {box.key: box for boxes in GROUPS.values() for box in boxes}
 

@@ -56,10 +56,12 @@ def test_a_builtin_name_or_an_unknown_method_is_refused_before_the_training(serv
 
 
 def test_a_models_verdict_is_in_the_list_and_on_the_form(http, two_versions, survey_id):
-    (listed, *_) = (item for item in http.get("/v1/models").json()["items"] if item["is_champion"])
+    listed = http.get("/v1/model-verdicts").json()
+    name, version = next((item["name"], item["version"]) for item in listed["models"] if item["is_champion"])
     page = html.unescape(http.get(f"/surveys/{survey_id}").text)
-    assert f'<option value="{listed["name"]}"' in page
-    assert listed["verdict"]["text"] in json.loads(re.search(r'data-hints="(\[.*\])"', page)[1])
+    assert f'<option value="{name}"' in page
+    hints = json.loads(re.search(r'data-hints="(\[.*\])"', page)[1])
+    assert listed["verdicts"][f"{name}:{version}"]["text"] in hints
 
 
 def test_an_exported_model_is_imported_and_forecasts_the_same(http, two_versions):
