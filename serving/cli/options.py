@@ -34,7 +34,7 @@ ModelName = Annotated[
     str | None,
     typer.Option(
         "--model",
-        help="A trained model, as NAME[:VERSION][/METHOD], or williams-2017. Else the built-in one.",
+        help="NAME, NAME:VERSION, NAME/METHOD or williams-2017. Else the built-in model.",
     ),
 ]
 Workspace = Annotated[

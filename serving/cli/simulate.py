@@ -59,7 +59,7 @@ def simulate(
         run = simulation.ScenarioRun.from_path(scenario, weather, progress=progress, **options)
         result = simulation.simulate(run)
         files = {dispatch: dispatch_csv(run, dispatch_sample)} if dispatch else {}
-        write_together(files | ({cash_flow: cash_flow_workbook(run)} if cash_flow else {}))
+        write_together(files | ({cash_flow: cash_flow_workbook(run, result)} if cash_flow else {}))
     show(result, chart, as_json)
     for path in filter(None, (cash_flow, dispatch)):
         tell(f"Wrote {path}")

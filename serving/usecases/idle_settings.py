@@ -169,7 +169,7 @@ def _shared_rules(
     yield (
         none_has("inverter_kw"),
         "inverter.* costs.inverter_* *.inverter_years weather_error.* site.*",
-        "there is no inverter",
+        "nothing solar is built",
     )
     burning = f"diesel.* costs.generator_upkeep_* subsidies.fuel_share enlarging.max_diesel_share {charging}"
     burning += " fuel.usd_per_litre fuel.tr* fuel.delivery_litres" if tariff_follows_fuel else " fuel.*"

@@ -10,6 +10,10 @@ from simulator.ranking.results import CommunityResult, FlagKind, Ranking
 
 # A label for a row, and what it means. Those most likely to change a place come first.
 FLAGS: dict[FlagKind, tuple[str, str]] = {
+    "villages_merged": (
+        "villages merged",
+        "A column that seems to name the villages was not read, so all rows are costed as one. Map it.",
+    ),
     "sample_as_census": (
         "size not given",
         "The few who were surveyed are taken to be all who will connect. If they are a sample, the need for "

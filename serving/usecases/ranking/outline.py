@@ -17,9 +17,7 @@ from simulator.viability.spending import ENOUGH_ANSWERS
 
 _SCATTERED_M_PER_CUSTOMER = 100
 _TARIFF_RATIO_SEEN = 3.0  # No study of mini-grids changed a price by more.
-NO_MONEY_ANSWERS = (
-    "Nobody gave a usable monthly_expenditure or monthly_income, so what it can afford is unknown."
-)
+NO_MONEY_ANSWERS = "Nobody gave a usable income or spending, so what its customers can afford is unknown."
 
 
 def outline(households: Households, site: Site, project: Project) -> CommunityResult:
@@ -139,6 +137,6 @@ def _money_warnings(households: Households, rows: int) -> Iterator[str]:
         yield f"{blank:,} of {rows:,} customers gave no income or expenditure. Their neighbours' stand in."
     if budgets.from_income:
         whose = "" if budgets.from_income >= usable else f" for {budgets.from_income:,} customers"
-        yield f"Ability to pay rests on income{whose}, which is a weaker guide than expenditure."
+        yield f"Budgets rest on income{whose}, which is a weaker guide than spending."
     if 0 < usable < ENOUGH_ANSWERS:
         yield f"Too few usable answers on money ({usable}) to rely on: survey more customers."

@@ -209,7 +209,7 @@ def _screen(
         fit = screening.fit
         study = screening.study
         caveat = (
-            f"Costs are scaled from trial systems in the weather of {largest.name}: {weather.description}"
+            f"Costs are scaled from trial systems in the weather of {largest.name}: {weather.description}."
         )
 
     def studies() -> Iterator[CommunityStudy]:

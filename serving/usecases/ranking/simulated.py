@@ -120,7 +120,8 @@ def simulate_community(task: CommunityTask) -> CommunityStudy:
     appliance_kwh = float(24 * generated_kw.mean())
     warnings = [
         *_demand_warnings(project, households.forecast.mean_kwh_per_day, appliance_kwh),
-        *["No design meets the limits in [sizing]; this one comes nearest."] * (not meets_limits),
+        *["No design meets the limits on unmet demand and diesel, so the nearest is shown."]
+        * (not meets_limits),
         *load.generated.warnings,
         *task.weather.warnings_over(project.ability_to_pay.lifetime_years),
     ]
@@ -179,6 +180,6 @@ def _demand_warnings(project: Project, forecast_kwh: float, appliance_kwh: float
     elif far_apart(forecast_kwh, appliance_kwh):
         followed = "forecast" if project.demand_basis == "forecast" else "appliances"
         yield (
-            f"Its appliances would use {appliance_kwh:,.1f} kWh a day, against a forecast of "
+            f"The appliances named would use {appliance_kwh:,.1f} kWh a day, against a forecast of "
             f"{forecast_kwh:,.1f}. The design follows the {followed}."
         )

@@ -31,7 +31,7 @@ def test_communities_are_ordered_by_need_and_one_without_money_answers_is_listed
     ]
     silent = communities[-1]
     assert silent.gap_usd is None
-    assert "monthly_expenditure" in silent.reason
+    assert "income or spending" in silent.reason
     assert silent.cost_usd.p05 > 0
     assert "afford more" in communities[0].driver
 
@@ -152,7 +152,7 @@ def test_impossible_incomes_are_set_aside_counted_and_widen_the_range():
 
 def test_the_demand_basis_sets_the_level():
     forecast, appliances = (
-        rank(village("A", 12, 5000), project={"demand_basis": basis}).communities[0]
+        rank(village("A", 12, None), project={"demand_basis": basis}).communities[0]
         for basis in ("forecast", "appliances")
     )
     for result, level in (
@@ -165,7 +165,7 @@ def test_the_demand_basis_sets_the_level():
 
 def test_a_quick_screening_is_close_to_the_full_ranking():
     villages = village("A", 30, 60), village("B", 90, 60)
-    full, quick = by_name(rank(*villages)), rank(*villages, quick=True)
+    full, quick = by_name(rank(*villages, samples=200)), rank(*villages, samples=200, quick=True)
     assert quick.basis.cost_estimator.trials >= 4
     for screened in quick.communities:
         assert screened.cost_usd.mean == pytest.approx(full[screened.community].cost_usd.mean, rel=0.1)

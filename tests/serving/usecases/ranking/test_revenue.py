@@ -19,7 +19,7 @@ FEW = settings(max_examples=4)
 
 
 def homes(name="A", monthly_usd=1000, kwh=0.2, count=60, **answers):
-    return village(name, count, monthly_usd, kwh_per_day=kwh, **answers)
+    return village(name, count, monthly_usd, kwh_per_day=kwh, currency="USD", **answers)
 
 
 def one(*rows, **project):

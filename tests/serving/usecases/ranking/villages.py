@@ -33,9 +33,9 @@ def survey_of(*villages):
     return survey_from_records([row for rows in villages for row in rows])
 
 
-def rank(*villages, model=None, project=None, **options):
+def rank(*villages, model=None, project=None, samples=SAMPLES, **options):
     settings = Project.model_validate(project or {})
-    return rank_survey(survey_of(*villages), settings, model or builtin_model(), samples=SAMPLES, **options)
+    return rank_survey(survey_of(*villages), settings, model or builtin_model(), samples=samples, **options)
 
 
 def by_name(ranking):
