@@ -1,17 +1,21 @@
 """What the benchmarks share: timing, a description of the machine, and the peers' environments."""
 
+import io
 import json
 import os
 import platform
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-PEERS = Path(__file__).parents[1] / ".bench"
+ROOT = Path(__file__).parents[1]
+PEERS = ROOT / ".bench"
+RELEASE = "a1e5aa2"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
 
@@ -58,3 +62,15 @@ def run_peer(python: Path, script: Path, *arguments: object) -> Any:
         env=os.environ | ONE_THREAD,
     )
     return json.loads(done.stdout.splitlines()[-1])
+
+
+def release_source() -> Path:
+    """Release 0.1's source, from the project's history. Python started in that folder imports it."""
+    folder = PEERS / "release"
+    if not folder.exists():
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, check=True, stdout=subprocess.PIPE
+        ).stdout
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return folder

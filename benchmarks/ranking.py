@@ -12,20 +12,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness import ROOT, release_source
 from serving.examples import village, write_example
 
 RENEWVIA = Path(__file__).parents[2] / "shared" / "data" / "renewvia-kenya" / "households_connected.csv"
 CUSTOMERS = 100
 
 
-def run(folder: Path, *arguments: object) -> tuple[float, float]:
+def run(folder: Path, *arguments: object, source: Path = ROOT) -> tuple[float, float]:
     """Wall seconds and peak memory in MB."""
     start = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, "-m", "serving", *map(str, arguments)],
+        cwd=source,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=os.environ | {"SURVEYLOAD_HOME": str(folder / "workspace")},
+        env=os.environ | {"SURVEYLOAD_HOME": str(folder / f"workspace of {source.name}")},
     )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -46,15 +48,31 @@ def write_country(path: Path, communities: int) -> Path:
     return path
 
 
-def report(label: str, folder: Path, *arguments: object) -> None:
-    seconds, megabytes = run(folder, *arguments)
+def write_list(path: Path, communities: int) -> Path:
+    """Synthetic settlements with counts and places alone."""
+    rng = np.random.default_rng(0)
+    table = {
+        "community": [f"Site {index} (synthetic)" for index in range(communities)],
+        "home": rng.lognormal(5, 0.6, communities).round() + 10,
+        "shop": rng.integers(0, 30, communities),
+        "latitude": rng.uniform(-11, -1, communities).round(3),
+        "longitude": rng.uniform(30, 40, communities).round(3),
+    }
+    pd.DataFrame(table).to_csv(path, index=False)
+    return path
+
+
+def report(label: str, folder: Path, *arguments: object, source: Path = ROOT) -> float:
+    seconds, megabytes = run(folder, *arguments, source=source)
     print(f"{label}: {seconds:.1f} s, {megabytes:,.0f} MB", flush=True)
+    return seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--renewvia", type=Path, default=RENEWVIA, help="households_connected.csv")
-    parser.add_argument("--communities", type=int, nargs="*", default=[100, 1000])
+    parser.add_argument("--communities", type=int, nargs="*", default=[1000])
+    parser.add_argument("--listed", type=int, nargs="*", default=[1000, 10_000], help="Sizes of lists.")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -78,10 +96,17 @@ def main() -> None:
             print(f"Renewvia: skipped, since there is no {options.renewvia}")
         for samples in (500, 5000):
             report(f"4 communities, {samples:,} samples", folder, "rank", small, "--samples", samples)
+        run(folder, "rank", small, source=release_source())
+        survey = write_country(folder / "country.csv", 200)
+        now = report("200 communities, with the report", folder, "rank", survey, *out)
+        then = report("The same in release 0.1", folder, "rank", survey, *out, source=release_source())
+        print(f"  {then / now:.2f} times as fast")
         for count in options.communities:
             survey = write_country(folder / "country.csv", count)
             report(f"{count:,} communities of {CUSTOMERS}, with the report", folder, "rank", survey, *out)
-            report(f"{count:,} communities, --quick", folder, "rank", survey, "--quick")
+        for count in options.listed:
+            listed = "--communities", write_list(folder / "list.csv", count)
+            report(f"A list of {count:,}, --quick, with the report", folder, "rank", *listed, "--quick", *out)
 
 
 if __name__ == "__main__":

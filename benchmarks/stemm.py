@@ -1,5 +1,7 @@
 """STEMM's Monte Carlo on the large Rwandan hybrid, against the dispatch of SAMAPy and Microgrids.py."""
 
+import subprocess
+import sys
 import tempfile
 import tomllib
 import tracemalloc
@@ -8,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import best_seconds, describe_machine, peer_python, run_peer
+from benchmarks.harness import ROOT, best_seconds, describe_machine, peer_python, release_source, run_peer
 from data_contracts.scenario import Scenario
 from serving.examples.rwanda import scenario_text
 from serving.usecases.simulation import ScenarioRun, simulate
@@ -26,6 +28,16 @@ MODELS = {
 
 def years_per_second(run: ScenarioRun) -> float:
     return run.samples * run.scenario.years / best_seconds(lambda: simulate(run), 5)
+
+
+def rate_in(source: Path) -> float:
+    """One thread's rate, in a process of its own. Release 0.1 has this module and these names too."""
+    code = (
+        "from benchmarks.stemm import *; "
+        "scenario = Scenario(**tomllib.loads(scenario_text('hybrid-large'))); "
+        "print(years_per_second(ScenarioRun(scenario, samples=SAMPLES)))"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=source))
 
 
 def peak_megabytes(run: ScenarioRun) -> float:
@@ -55,7 +67,8 @@ def main() -> None:
         print(f"{name} {peer['version']}: {peer['rate']:,.0f} a second; ours is {one / peer['rate']:,.1f}×")
         print(f"  Models {MODELS[name]}. Diesel on the same year: {peer['diesel_kwh']:,.0f} kWh.")
     print(f"Two threads: {two:,.0f} a second, {two / one:.2f} times one")
-    print("Targets: 15 times SAMAPy, and toward 50; two threads 1.7 times one")
+    now, then = np.max([[rate_in(source) for source in (ROOT, release_source())] for _ in range(3)], axis=0)
+    print(f"In turn with release 0.1: {now:,.0f} against {then:,.0f} a second, {now / then:.2f} times")
     for samples in (SAMPLES, 4 * SAMPLES):
         print(f"Peak memory, {samples:,} samples: {peak_megabytes(replace(run, samples=samples)):.0f} MB")
 

@@ -25,7 +25,7 @@ _NOTES = {
     "neighbours": "{} gave no list of appliances, and are given those of similar customers who did.",
     "typical": "{} gave no list of appliances, and too few neighbours did: they are given the catalogue's "
     "typical ones, so their load is an assumption.",
-    "lights": "{} named no lights, so typical ones are assumed. To assume none, set load.assume_lights = false.",
+    "lights": "{} named no lights, so typical ones are assumed. For none, set load.assume_lights = false.",
     "package": "{} plan appliances that need more power than they agreed to pay for. Those are left out.",
     "no_package": "{} plan appliances that need a package, and have no wtp_package. Those are left out.",
     "unknown": "{} name appliances that the catalogue does not know ({names}). Each is taken as `other`, "
