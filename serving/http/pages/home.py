@@ -1,11 +1,9 @@
 """The first page, where a survey or a list of communities is given."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from fastapi import APIRouter, Response
 
-from data_contracts.communities.table import read_communities
 from data_contracts.errors import InputError, Problem
 from data_contracts.project import Project, read_project
 from data_contracts.source import Source
@@ -13,6 +11,7 @@ from serving.examples import village
 from serving.http.communities import keep_communities
 from serving.http.pages.forms import Posted, file_in, texts_of
 from serving.http.pages.held import Held, Holding
+from serving.http.pages.lists import is_a_list, with_headers
 from serving.http.pages.rendering import go_to, page
 from serving.http.pages.runs import SHOWN
 from serving.http.service import HEAVY, Service, TheService
@@ -24,8 +23,6 @@ from serving.usecases.column_samples import column_samples
 
 router = APIRouter()
 _RECENT = 5
-_LIST_COLUMNS = ("community", "customers", "latitude", "longitude")
-_LARGEST_LIST_BYTES = 2_000_000
 
 
 @router.get("/")
@@ -63,7 +60,7 @@ def upload(service: TheService, held: Holding, form: Posted) -> Response:
         if mapping:
             survey = open_survey(source, mapping, project, skip_bad_rows=skip)
             return go_to(f"/surveys/{keep_survey(service.store, survey, project, mapping.text()).id}")
-        if _is_a_list(source):
+        if is_a_list(source):
             return go_to(
                 f"/surveys/{keep_communities(service.store, source, Assumptions(project=project)).id}"
             )
@@ -77,7 +74,7 @@ def upload(service: TheService, held: Holding, form: Posted) -> Response:
 
 @router.post("/lists")
 def give_a_list(service: TheService, form: Posted) -> Response:
-    text = _with_headers(texts_of(form).get("list", "").strip())
+    text = with_headers(texts_of(form).get("list", "").strip())
     source = file_in(form, "list_file") or Source("A list of communities", text.encode(errors="replace"))
     try:
         if not source.data:
@@ -86,25 +83,6 @@ def give_a_list(service: TheService, form: Posted) -> Response:
         return go_to(f"/surveys/{keep_communities(service.store, source, assumptions).id}")
     except InputError as error:
         return _home(service, error.problems, text)
-
-
-def _with_headers(text: str) -> str:
-    """Typed or pasted rows, under our headers unless the first row is headers already."""
-    lines = text.splitlines() or [""]
-    mark = next((mark for mark in "\t;," if mark in lines[0]), ",")
-    if not any(cell.strip()[:1].isdecimal() for cell in lines[0].split(mark)[1:]):
-        return text
-    return mark.join(_LIST_COLUMNS[: 1 + max(line.count(mark) for line in lines)]) + "\n" + text
-
-
-def _is_a_list(source: Source) -> bool:
-    """A table of communities that was dropped where surveys go must not be read as one customer each."""
-    if len(source.data) <= _LARGEST_LIST_BYTES:
-        with suppress(InputError):
-            communities, warnings = read_communities(source)
-            has_other_columns = any("were not read" in warning for warning in warnings)
-            return not has_other_columns and all(one.size for one in communities.values())
-    return False
 
 
 def _keep_if_plain(

@@ -1,4 +1,4 @@
-"""The questions about a survey's units, with answers that name the page's boxes and not a file's lines."""
+"""Questions about a survey, with answers that name the page's boxes and not a file's lines."""
 
 from collections.abc import Iterable
 
@@ -25,6 +25,8 @@ def in_page_words(problems: Iterable[Problem], *, has_file: bool) -> list[Proble
             fix = "Choose the period and the unit beside that column below."
         elif asks_period(problem):
             fix = "Upload the file on the first page, which asks for the period."
+        elif "--suggest-mapping" in problem.fix and has_file:
+            fix = "Match your columns below."
         else:
             return problem
         return Problem(problem.message, fix)

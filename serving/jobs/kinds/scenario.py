@@ -69,8 +69,9 @@ class SimulationRequest(_ScenarioRequest):
     def run(self, context: Context, scratch: Path, progress: Progress) -> JobOutcome:
         run = self._prepared(context, progress)
         exports = {"dispatch": dispatch_csv(run, self.dispatch_sample)} if self.dispatch_sample else {}
-        exports |= {"cash_flow": cash_flow_workbook(run)} if self.cash_flow else {}
-        return JobOutcome(simulation.simulate(run).model_dump_json(), pack_exports(exports))
+        result = simulation.simulate(run)
+        exports |= {"cash_flow": cash_flow_workbook(run, result)} if self.cash_flow else {}
+        return JobOutcome(result.model_dump_json(), pack_exports(exports))
 
 
 class TariffRequest(_ScenarioRequest):

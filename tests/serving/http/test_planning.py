@@ -112,6 +112,17 @@ def test_a_survey_with_one_row_in_each_community_is_not_taken_for_a_list(http):
     assert "1 surveyed · earn 50 USD a month" in http.get(survey).text
 
 
+def test_a_list_with_a_further_column_or_a_slip_is_still_a_list(http):
+    def dropped(size, header="Customers"):
+        content = f"Village,District,{header}\nMto,North,80\nZiwa,South,{size}\n"
+        return http.post("/uploads", files={"file": ("s.csv", content)}, follow_redirects=True)
+
+    assert 'name="village.1.customers" value="30"' in dropped(30).text
+    assert "row 3, column Customers" in dropped("many").text
+    waiting = dropped(30, "Q2").url.path
+    assert "If this is a list of communities" in http.post(waiting, follow_redirects=True).text
+
+
 def test_a_table_joined_to_a_survey_keeps_the_form_and_is_deleted_with_the_survey(server, http):
     id = server.upload("community,lights\n" + "Mto,2\n" * 3)
     table = {"communities_file": ("t.csv", "community,customers\nMTO,80\n")}
