@@ -90,8 +90,18 @@ class Village:
                 message = f"A census has as many customers as were surveyed, which is {self.surveyed:,}"
                 raise InputError(Problem(message, "Untick the census, or clear the customers."))
             changes["customers"] = self.surveyed
+        counts = self.own.counts
+        if changes.get("customers") and not self.surveyed and sum(counts.values()) == self.own.size > 0:
+            # The counts describe everyone. Left alone, they would make every new customer another type.
+            changes["counts"] = _in_proportion(counts, changes["customers"])
         validate_settings(self.own.model_dump(exclude_unset=True) | changes, Community)
         return changes
+
+
+def _in_proportion(counts: Mapping[str, int], customers: int) -> dict[str, int]:
+    scaled = {kind: count * customers // sum(counts.values()) for kind, count in counts.items()}
+    scaled[max(counts, key=counts.__getitem__)] += customers - sum(scaled.values())
+    return scaled
 
 
 def villages_of(survey: Survey, project: Project, own_weather: Mapping[str, str]) -> list[Village]:
@@ -144,6 +154,8 @@ def _village(
         key: f"{facts[key]:.4f}" for key in ("latitude", "longitude") if key in facts
     }
     inherited["customers"] = f"{sum(own.counts.values()) or facts.get('customers', 0):.0f}"
+    if own.counts and facts.get("surveyed"):
+        inherited["customers"] = "By counts"  # Those surveyed of other types are added to them.
     notes = []
     if facts.get("stated") and facts["surveyed"] and not own.size:
         notes.append("Size from the survey.")

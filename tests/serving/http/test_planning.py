@@ -6,11 +6,13 @@ from types import SimpleNamespace
 
 import pytest
 
+from data_contracts.communities import Community
 from data_contracts.project import Project, read_project
 from data_contracts.source import Source
 from serving.http.pages import ranking_form
 from serving.http.pages.assumptions import BOXES, apply_boxes
 from serving.http.pages.need_map import need_map
+from serving.http.pages.villages import Village
 from serving.jobs.kinds.ranking import RankingRequest
 from simulator.ranking.results import Ranking
 from tests.serving.server import problem
@@ -121,6 +123,14 @@ def test_a_list_with_a_further_column_or_a_slip_is_still_a_list(http):
     assert "row 3, column Customers" in dropped("many").text
     waiting = dropped(30, "Q2").url.path
     assert "If this is a list of communities" in http.post(waiting, follow_redirects=True).text
+
+
+def test_a_new_size_keeps_a_counted_communitys_mix():
+    village = Village(0, "Mto", 0, Community(counts={"home": 90, "shop": 10}), {}, (), False)
+    assert village.changes({"village.0.customers": "255"}) == {
+        "customers": 255,
+        "counts": {"home": 230, "shop": 25},
+    }
 
 
 def test_a_table_joined_to_a_survey_keeps_the_form_and_is_deleted_with_the_survey(server, http):
