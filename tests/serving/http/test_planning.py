@@ -181,6 +181,16 @@ def test_the_better_model_is_preselected_unless_a_run_passed_it_over(
     assert ("ours", "ours (recommended)", "It is better.") in choices
 
 
+def test_weather_is_asked_for_only_when_its_box_is_ticked(http, survey_id):
+    assert re.search(r'name="download"( checked)?', http.get(f"/surveys/{survey_id}").text)[1] is None
+    start, store = RankingRequest(survey_id="s"), SimpleNamespace(read=lambda *_: "{}")
+    survey = SimpleNamespace(id="s", currencies=[])
+    form = ranking_form.RankingForm(survey, None, start, Project(), Project(), [], "A run")
+    typed = {"samples": "8", "provider": "pvgis"}
+    assert form.request(store, typed).download_weather is None
+    assert form.request(store, typed | {"download": "on"}).download_weather == "pvgis"
+
+
 def test_the_map_classes_communities_by_need(server, ranked):
     ranking = Ranking.model_validate(server.result(ranked))
     communities = [
