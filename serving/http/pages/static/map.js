@@ -41,7 +41,7 @@ function drawMap() {
   const isCrowded = points.length > 300;
   // One finger, or the wheel, must still scroll the page.
   const gestures = { scrollWheelZoom: false, dragging: !L.Browser.mobile };
-  const options = { ...gestures, zoomControl: false, zoomSnap: 0.5, maxZoom: 17, preferCanvas: isCrowded };
+  const options = { ...gestures, zoomControl: false, fadeAnimation: false, zoomSnap: 0.5, maxZoom: 17, preferCanvas: isCrowded };
   const map = (drawnMap = L.map(figure.querySelector(".canvas"), options));
   map.attributionControl.setPrefix("Leaflet");
   map.fitBounds(points.map((point) => point.at), { padding: isFew ? [50, 50] : [20, 20], maxZoom: 13 });
