@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from data_contracts.compiled import kernel
 from data_contracts.distributions import Distribution, median_of
 from data_contracts.results import Floats, Ints
 from data_contracts.streams import stream_key
@@ -25,11 +26,19 @@ LOAD_SHAPE, TEMPERATURE = "load_shape", "temperature"
 _SHARED_BY_ALL_SITES = (FUEL_PRICE, EXCHANGE_RATE, INFLATION, "costs.", "fuel.", "finance.", "economy.")
 
 
-def _mix(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The finaliser of SplitMix64 (Steele, Lea and Flood 2014)."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+@kernel()
+def _uniforms(key: np.uint64, samples: Ints, count: int) -> Floats:
+    """(count, samples), by the finaliser of SplitMix64 (Steele, Lea and Flood 2014)."""
+    uniforms = np.empty((count, len(samples)))
+    for index in range(count):
+        for row in range(len(samples)):
+            bits = np.uint64((samples[row] << 20) + index) * np.uint64(0x9E3779B97F4A7C15) + key
+            bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            uniforms[index, row] = (
+                np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(12)) + 0.5
+            ) * 2.0**-52
+    return uniforms
 
 
 @lru_cache(maxsize=128)
@@ -67,19 +76,30 @@ class Draws:
         )
 
     def __getitem__(self, key: str) -> Floats:
-        """A setting's value in each row."""
-        if key in self.values:
-            return self.values[key]
+        """A setting's value in each row. Do not write to it."""
+        if (known := self._known.get(key)) is None:
+            known = self._known[key] = self._draw(key)
+        return known
+
+    @cached_property
+    def _known(self) -> dict[str, Floats]:
+        return dict(self.values)
+
+    def _draw(self, key: str) -> Floats:
         value, limits = self.case.uncertain[key]
         if not isinstance(value, Distribution):
             return np.full(len(self), float(value))
         if self.deterministic and key not in self.quantiles:  # A sizing search asks for these many times.
             return np.full(len(self), min(max(median_of(value), limits.low), limits.high))
-        held = self.held(key)
         if self.strata and key not in self.quantiles:
             return np.clip(
                 _stratified(value, self._key(key), self.strata)[self.samples], limits.low, limits.high
             )
+        if key not in self.quantiles:
+            return np.clip(value.quantile(self._uniform(key, 1)[0]), limits.low, limits.high)[
+                self._distinct[1]
+            ]
+        held = self.held(key)
         probability, rows = np.unique(
             np.where(np.isnan(held), self._uniform(key, 1)[0, self._distinct[1]], held), return_inverse=True
         )
@@ -100,7 +120,10 @@ class Draws:
         drawn = np.isnan(self.held(risk))
         if not drawn.any():
             return np.zeros((count, len(self)))
-        return np.asarray(ndtri(self._uniform(risk + part, count)).take(self._distinct[1], axis=1) * drawn)
+        normals: Floats = ndtri(self._uniform(risk + part, count))
+        if not np.array_equal(self._distinct[0], self.samples):
+            normals = normals.take(self._distinct[1], axis=1)
+        return normals if drawn.all() else normals * drawn
 
     def noise_keys(self) -> NDArray[np.uint32]:
         """A key for the kernel's hourly noise. The map is one-to-one, so no two samples share a key."""
@@ -117,7 +140,4 @@ class Draws:
         return stream_key(self.seed, "" if name.startswith(_SHARED_BY_ALL_SITES) else self.site, name)
 
     def _uniform(self, name: str, count: int) -> Floats:
-        key = np.uint64(self._key(name))
-        counters = (self._distinct[0] << 20) + np.arange(count)[:, None]
-        bits = _mix(counters.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + key)
-        return ((bits >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
+        return _uniforms(np.uint64(self._key(name)), self._distinct[0], count)

@@ -14,7 +14,7 @@ from simulator.components.pv import pv_curve
 from simulator.demand import DemandPath, median_levels
 from simulator.draws import TEMPERATURE, Draws
 from simulator.engine import layout
-from simulator.engine.dispatch import run_block
+from simulator.engine.dispatch import run_blocks
 from simulator.engine.lanes import LANES, Records, pack, unpack
 
 
@@ -111,8 +111,7 @@ def operate(designs: Designs, draws: Draws, demand: DemandPath, *, trace: bool =
     profiles_kw = np.ascontiguousarray(case.loads_kw[:, order], np.float32)
     prices = np.column_stack([loads[index].price_factors() for index in order]).astype(np.float32)
     if trace or profiles_kw.any() or designs.battery_kwh.any():  # Else every total is zero.
-        for block in zip(*records, strict=True):
-            run_block(layout.Block(*block), rules, weather, profiles_kw, prices)
+        run_blocks(records, rules, weather, profiles_kw, prices)
 
     def by_load(name: str) -> Floats:
         return np.maximum(unpack(records.load_months, name, rows)[:, np.argsort(order)], 0)

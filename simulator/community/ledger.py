@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from data_contracts.results import Floats
 from simulator.finance.accounts import Accounts
-from simulator.finance.assets import PLANT_PARTS
+from simulator.finance.assets import PLANT_PARTS, purchases_usd
 from simulator.series import bought_by_year, by_year
 
 Floats32 = NDArray[Any]
@@ -92,7 +92,9 @@ def yearly_books(accounts: Accounts) -> dict[str, Floats]:
         return np.vstack([monthly[:1], by_year(monthly)[1:] / 12])
 
     def bought(*parts: str) -> Floats:
-        return bought_by_year(np.asarray(sum(a.purchases_usd for a in accounts.assets if a.part in parts)))
+        return bought_by_year(
+            purchases_usd((a for a in accounts.assets if a.part in parts), markets.usd_prices.shape)
+        )
 
     debt = dict.fromkeys(("borrowed_usd", "financing_usd", "owed_usd", "interest_usd"), none)
     if terms.debt_sizing == "share":

@@ -203,41 +203,59 @@ def weigh_month(block: Block, month: int, weight: float) -> None:
         fields(block.generator_months[month, index]).hours *= weight
 
 
+@step
+def run_block(block: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
+    system, state, plant = fields(block.system[0]), fields(block.state[0]), fields(block.plant[0])
+    min_sd_c = rules.min_temperature_sd_c * system.temperature_error
+    max_sd_c = rules.max_temperature_sd_c * system.temperature_error
+    parts, days_before = rules.month_parts, 0
+    for month in range(len(block.months)):
+        totals, days = fields(block.months[month]), DAYS_IN_MONTH[month % 12]
+        totals.solar_scale, totals.fleet_scale = plant.solar_scale, plant.fleet_scale
+        totals.pv_net_kwp *= plant.solar_scale
+        # Each year takes the next part of a month, so that every day has its turn.
+        part = (month // 12 + month % 12) % parts
+        first, last = part * days // parts, (part + 1) * days // parts
+        for day in range(days_before + first, days_before + last):
+            midnight = 24 * day
+            state.min_error_c = min_sd_c * normal(system.noise_key, midnight, MIN_TEMPERATURE)
+            state.max_error_c = max_sd_c * normal(system.noise_key, midnight, MAX_TEMPERATURE)
+            weather_day, load_day = midnight % len(weather), midnight % len(profiles_kw)
+            for hour in range(24):
+                now, profiles_now = weather[weather_day + hour], profiles_kw[load_day + hour]
+                run_hour(block, rules, now, profiles_now, prices[hour], month, midnight + hour)
+        days_before += days
+        if parts > 1:
+            weigh_month(block, month, days / (last - first))
+        wear = state.wear + totals.wear
+        state.wear = wear - floor(wear)  # A worn-out battery is replaced at the end of the month.
+        if rules.enlarging.enabled:
+            review_plant(block, rules.enlarging, month, days)
+
+
 def _compile(sources_digest: str) -> Callable[[Block, Rules, Records, Any, Any], None]:
     # numba's cache is keyed on this file and on closures, so the digest makes it notice the others.
     @kernel(_nrt=False)
-    def run_block(block: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
-        """Fill the block's totals. `profiles_kw` is (hours, loads), `prices` (24, loads). Series repeat."""
+    def run_blocks(blocks: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
+        """Fill each block's totals. `profiles_kw` is (hours, loads), `prices` (24, loads). Series repeat."""
         assert sources_digest
-        system, state, plant = fields(block.system[0]), fields(block.state[0]), fields(block.plant[0])
-        min_sd_c = rules.min_temperature_sd_c * system.temperature_error
-        max_sd_c = rules.max_temperature_sd_c * system.temperature_error
-        parts, days_before = rules.month_parts, 0
-        for month in range(len(block.months)):
-            totals, days = fields(block.months[month]), DAYS_IN_MONTH[month % 12]
-            totals.solar_scale, totals.fleet_scale = plant.solar_scale, plant.fleet_scale
-            totals.pv_net_kwp *= plant.solar_scale
-            # Each year takes the next part of a month, so that every day has its turn.
-            part = (month // 12 + month % 12) % parts
-            first, last = part * days // parts, (part + 1) * days // parts
-            for day in range(days_before + first, days_before + last):
-                midnight = 24 * day
-                state.min_error_c = min_sd_c * normal(system.noise_key, midnight, MIN_TEMPERATURE)
-                state.max_error_c = max_sd_c * normal(system.noise_key, midnight, MAX_TEMPERATURE)
-                weather_day, load_day = midnight % len(weather), midnight % len(profiles_kw)
-                for hour in range(24):
-                    now, profiles_now = weather[weather_day + hour], profiles_kw[load_day + hour]
-                    run_hour(block, rules, now, profiles_now, prices[hour], month, midnight + hour)
-            days_before += days
-            if parts > 1:
-                weigh_month(block, month, days / (last - first))
-            wear = state.wear + totals.wear
-            state.wear = wear - floor(wear)  # A worn-out battery is replaced at the end of the month.
-            if rules.enlarging.enabled:
-                review_plant(block, rules.enlarging, month, days)
+        for index in range(len(blocks.system)):
+            block = Block(
+                blocks.system[index],
+                blocks.state[index],
+                blocks.plant[index],
+                blocks.generators[index],
+                blocks.loads[index],
+                blocks.load_hours[index],
+                blocks.months[index],
+                blocks.load_months[index],
+                blocks.generator_months[index],
+                blocks.trace[index],
+            )
+            run_block(block, rules, weather, profiles_kw, prices)
 
-    return run_block
+    return run_blocks
 
 
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-run_block = _compile(hashlib.sha256(_SOURCES).hexdigest())
+run_blocks = _compile(hashlib.sha256(_SOURCES).hexdigest())

@@ -4,7 +4,18 @@ from typing import Any
 
 from data_contracts.compiled import step
 from simulator.engine.fast_maths import clip, polynomial, rough_log2
-from simulator.engine.lanes import Fields, Lanes, Records, fields, greater, in_every_lane, lesser, sqrt, where
+from simulator.engine.lanes import (
+    Fields,
+    Lanes,
+    Records,
+    fields,
+    greater,
+    in_any_lane,
+    in_every_lane,
+    lesser,
+    sqrt,
+    where,
+)
 from simulator.engine.layout import BatteryCurves, PvCurve
 
 MAX_IRRADIANCE_KW_PER_M2 = 2.5
@@ -53,8 +64,11 @@ def current_for(battery: BatteryCurves, power: Lanes, size: Lanes) -> Lanes:
     if not battery.rate_matters:
         return power * where(power > 0, 1 / battery.efficiency, battery.efficiency)
     log_power = rough_log2(greater(size, LEAST_RATE))
-    discharging = greater(polynomial(log_power, battery.current_by_power_out), 1)
-    charging = lesser(polynomial(log_power, battery.current_by_power_in), 1)
+    discharging = charging = in_every_lane(1)
+    if in_any_lane(power > 0):
+        discharging = greater(polynomial(log_power, battery.current_by_power_out), 1)
+    if in_any_lane(power < 0):
+        charging = lesser(polynomial(log_power, battery.current_by_power_in), 1)
     return power * where(power > 0, discharging, charging)
 
 

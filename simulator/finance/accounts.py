@@ -14,7 +14,7 @@ from data_contracts.scenario import Scenario
 from simulator.case import Designs
 from simulator.demand import DemandPath, draw_demand_path
 from simulator.draws import Draws
-from simulator.finance.assets import PLANT_PARTS, Asset, list_assets, straight_line
+from simulator.finance.assets import PLANT_PARTS, Asset, list_assets, purchases_usd, straight_line
 from simulator.finance.debt import Debt, service_debt, shape_debt
 from simulator.finance.markets import Markets, delivered_usd_per_litre, draw_markets, real_tariffs
 from simulator.operation import Operation, operate
@@ -153,10 +153,11 @@ class Accounts:
 
     @cached_property
     def _purchases_by_book_life(self) -> dict[int, Floats]:
-        grouped: dict[int, Floats] = {}
-        for asset in self.assets:
-            grouped[asset.depreciation_years] = grouped.get(asset.depreciation_years, 0) + asset.purchases_usd
-        return grouped
+        shape = self.markets.usd_prices.shape
+        return {
+            years: purchases_usd((asset for asset in self.assets if asset.depreciation_years == years), shape)
+            for years in sorted({asset.depreciation_years for asset in self.assets})
+        }
 
     @cached_property
     def capital_usd(self) -> Floats:

@@ -1,5 +1,6 @@
 """What is bought, and when it wears out (Williams 2017, sections 7.3.1 and 7.3.6)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -39,9 +40,16 @@ class Asset:
         return bought, left
 
     @cached_property
-    def purchases_usd(self) -> Floats:
+    def _bought_once(self) -> bool:
+        outlasts = not self.replaced or self.worn_at_start + self.life_used.max() * len(self.size) < 0.999
+        return bool(outlasts and self.owned_at_start and (self.size[-1] == 1).all())
+
+    def add_purchases(self, total_usd: Floats) -> None:
         """The first purchase, and at the end of each month but the last, additions and replacements."""
-        return self._renewals[0] * self.cost_usd
+        if self._bought_once:
+            total_usd[0] += self.cost_usd
+        else:
+            total_usd += self._renewals[0] * self.cost_usd
 
     @property
     def added_usd(self) -> Floats:
@@ -60,8 +68,17 @@ class Asset:
         per_year = 12 * self.life_used if steady else self.life_used.reshape(by_year).sum(axis=1)
         if discount_rate:
             per_year = discount_rate / -np.expm1(-np.log1p(discount_rate) / np.maximum(per_year, 1e-9))
-        size = self.size.reshape(by_year).mean(axis=1) - (not self.owned_at_start)
+        size = self.size[::12] if (self.size[-1] == 1).all() else self.size.reshape(by_year).mean(axis=1)
+        size = size - (not self.owned_at_start)
         return np.asarray(self.cost_usd * per_year * size)
+
+
+def purchases_usd(assets: Iterable[Asset], shape: tuple[int, ...]) -> Floats:
+    """What they cost together at the start and in each month."""
+    total_usd = np.zeros(shape)
+    for asset in assets:
+        asset.add_purchases(total_usd)
+    return total_usd
 
 
 def line_km(draws: Draws) -> Floats:

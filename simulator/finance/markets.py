@@ -44,7 +44,11 @@ class _SameMarkets:
 
 def draw_markets(draws: Draws) -> Markets:
     """Every community of a ranking faces the same, so they are drawn once. Do not write to the arrays."""
-    if draws.quantiles or any(key.startswith(("fuel.", "economy.")) for key in draws.values):
+    if (
+        not draws.site
+        or draws.quantiles
+        or any(key.startswith(("fuel.", "economy.")) for key in draws.values)
+    ):
         return _draw_markets(draws)
     scenario = draws.case.scenario
     rows = draws.seed, draws.strata, draws.deterministic, draws.samples.tobytes()
@@ -69,9 +73,11 @@ def _draw_markets(draws: Draws) -> Markets:
         strength = _index(departure + _held_path(draws, EXCHANGE_RATE, response))
         local_prices = _price_index(draws, economy.local_inflation, "local")
     years = np.arange(len(usd_prices))[:, None] / 12
-    devalued = years > draws["economy.devaluation_after_years"]
-    strength = strength / (1 - devalued * draws["economy.devaluation_share"])
-    charges_kept = np.where(years <= draws["economy.tariff_frozen_years"], 1 / local_prices, 1.0)
+    if (lost := draws["economy.devaluation_share"]).any():
+        strength = strength / (1 - (years > draws["economy.devaluation_after_years"]) * lost)
+    charges_kept = np.ones_like(usd_prices)
+    if (frozen_years := draws["economy.tariff_frozen_years"]).any():
+        charges_kept = np.where(years <= frozen_years, 1 / local_prices, 1.0)
     return Markets(_fuel_index(draws), usd_prices, local_prices, strength, charges_kept)
 
 
