@@ -14,6 +14,7 @@ from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, su
 from data_contracts.errors import InputError, Problem
 from data_contracts.results import Estimate, Floats, Result
 from data_contracts.survey.model import Survey
+from data_contracts.survey.units import refuse_impossible_units
 from training.features.circumstances import community_tariffs
 from training.forecasting.customers import DISAGREEMENT_FACTOR, CustomerForecasts, forecast_customers
 from training.forecasting.forecast import ForecastSteps, forecast_steps
@@ -154,6 +155,7 @@ def predict(
       community  customers
     0       Mto         20
     """
+    refuse_impossible_units(survey)
     steps = forecast_steps(model, survey, months_connected)
     customers = forecast_customers(model, steps)
     return Prediction.model_validate(

@@ -89,8 +89,15 @@ class Candidates:
                     "it names no unit of power or energy",
                 )
         if 1 < len(self.labels) <= _MOST_PLANT_COLUMNS:
+            # One of a series of meters may draw a steady 50 or 230.
+            series = {one.family for one in self.labels if "#" in one.family and not self._is_mains(one)}
             self.prefer(
-                lambda one: one.unit or one.names_load or not self._is_mains(one),
+                lambda one: (
+                    one.unit
+                    or one.names_load
+                    or (one.family in series and not one.is_symbol)
+                    or not self._is_mains(one)
+                ),
                 "its readings look like volts or hertz",
             )
         self.has_other_quantities = any(

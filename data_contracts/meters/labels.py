@@ -48,7 +48,7 @@ _OTHER_QUANTITIES = _set(
     "latitude longitude runtime uptime hours tariff"
 )
 _OTHER_WORDS = _set(
-    "kva kvah kvar kvarh varh reactive apparent soc irradiance irradiation ghi insolation m2 kwp fuel "
+    "kva kvah kvar kvarh varh reactive apparent soc irradiance irradiation ghi insolation kwp fuel "
     "litres liters cost price usd credit balance revenue payment purchased remaining limit setpoint "
     "rated capacity installed"
 )
@@ -154,7 +154,13 @@ def label_of(header: str) -> Label:
     )
     is_other = (bool(parts) and parts <= CALENDAR_WORDS) or parts & (TIME_WORDS | _OTHER_QUANTITIES)
     is_price = "tariff" in parts and re.search(r"(?i)(/|per[ _])kwh", header)
-    if parts & _OTHER_WORDS or is_price or (not unit and (is_other or _OTHER_UNIT.search(header))):
+    is_per_area = re.search(r"(?i)(/|per[ _]|wh?[ _])\s*m\^?[2²]", header)  # Alone, m2 is a meter's name.
+    if (
+        parts & _OTHER_WORDS
+        or is_price
+        or is_per_area
+        or (not unit and (is_other or _OTHER_UNIT.search(header)))
+    ):
         unusable, is_supply = "it is not power or energy", False
     elif is_supply:
         unusable = "it is named as generation, storage or loss, and not as what customers used"

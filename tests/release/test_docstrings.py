@@ -11,7 +11,6 @@ from tools.python_page import entries, sections
 from tools.surface import public_names
 
 PUBLIC = {value: f"{package}.{name}" for package, name, value in public_names()}
-AWAITING_AN_EXAMPLE = {"rank_survey", "write_report"}
 
 
 @pytest.mark.parametrize("value", PUBLIC, ids=PUBLIC.values())
@@ -29,8 +28,6 @@ def test_parameters_and_result_are_described(value):
 
 @pytest.mark.parametrize("value", [surveyload, *PUBLIC], ids=["surveyload", *PUBLIC.values()])
 def test_the_example_runs_with_only_its_own_imports(value):
-    if value.__name__ in AWAITING_AN_EXAMPLE:
-        pytest.skip("its example is not yet complete")
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(value), {}, value.__name__, None, 0)
     report = []
     failed, tried = doctest.DocTestRunner(verbose=False).run(example, out=report.append)

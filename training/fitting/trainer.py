@@ -9,6 +9,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.results import Floats, Progress, no_progress
 from data_contracts.streams import random_stream
 from data_contracts.survey.model import Survey
+from data_contracts.survey.units import refuse_impossible_units
 from training.features.circumstances import community_tariffs
 from training.fitting.candidates import FOREST, MODEL_NAMES, fit_candidates
 from training.fitting.data import TrainingData, training_data
@@ -82,7 +83,7 @@ def train_model(
     Raises
     ------
     InputError
-        If too few customers have meters, or all use the same.
+        If too few customers have meters, all use the same, or a unit cannot be true.
 
     Examples
     --------
@@ -97,6 +98,7 @@ def train_model(
         raise InputError(
             Problem("Unusable number of splits", f"Choose 1 to {MAX_SPLITS:,}.", value=str(splits))
         )
+    refuse_impossible_units(survey)
     data = training_data(survey)
     wealth_groups = fit_groups(survey, groups, seed)
     unseen = communities_left_out(data, seed, progress)

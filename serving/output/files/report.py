@@ -44,7 +44,7 @@ def write_report(
     >>> from tempfile import TemporaryDirectory
     >>> from data_contracts.project import Project
     >>> from data_contracts.survey import survey_from_records
-    >>> from serving import rank_survey
+    >>> from serving import rank_survey, write_report
     >>> from training import builtin_model
     >>> survey = survey_from_records([{"lights": 3, "monthly_expenditure": 80}] * 20)
     >>> ranking = rank_survey(survey, Project(), builtin_model(), samples=16)

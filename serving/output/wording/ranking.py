@@ -1,7 +1,6 @@
 """Figures and phrases, the same in the terminal and on the page."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
 from data_contracts.results import Estimate
@@ -169,16 +168,3 @@ def describe_budget(budget: Budget) -> str:
         f"{whole(budget.planned_usd)} USD ({span(budget.subsidy_usd)}). "
         f"The chance that it is enough is {chance(budget.chance_enough)}."
     )
-
-
-def shared_warnings(ranking: Ranking) -> list[str]:
-    """The ranking's own warnings, and those that every community has, so that each is said once."""
-    counts = Counter(
-        warning for community in ranking.communities for warning in dict.fromkeys(community.warnings)
-    )
-    old = [OLD_METHOD] * (ranking.basis.method == "0.1")
-    return [
-        *old,
-        *ranking.warnings,
-        *(text for text, count in counts.items() if count == len(ranking.communities)),
-    ]

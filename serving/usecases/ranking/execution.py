@@ -3,11 +3,12 @@
 import hashlib
 import re
 import shutil
+import threading
 import time
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -33,6 +34,28 @@ _RUN_FOLDER = re.compile(r"[0-9a-f]{16,}")
 _finished_unsaved: ContextVar[list["Checkpoints"] | None] = ContextVar("finished_unsaved", default=None)
 
 
+class _OneBlasThread:
+    """Its threads would only compete with ours. The limit is the process's, so the last to leave lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit.enter_context(threadpool_limits(1, "blas"))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.close()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()
+
+
 @contextmanager
 def open_executor(scheduler: str | None = None, threads: int | None = None) -> Iterator[Executor]:
     """Threads on this machine, one a core unless told, or the Dask cluster at `scheduler`."""
@@ -42,7 +65,7 @@ def open_executor(scheduler: str | None = None, threads: int | None = None) -> I
         return
     pool = ThreadPoolExecutor(threads or available_cores(), thread_name_prefix="community")
     try:
-        with threadpool_limits(1, "blas"):  # Its threads would only compete with ours.
+        with _ONE_BLAS_THREAD:
             yield pool
     finally:
         pool.shutdown(cancel_futures=True)

@@ -76,6 +76,15 @@ def rank_survey(
     -------
     Ranking
         The communities, best first. Money is in today's USD over the project's life.
+
+    Examples
+    --------
+    >>> from data_contracts import Project
+    >>> from serving import rank_survey
+    >>> from training import builtin_model
+    >>> project = Project(communities={"Mto (synthetic)": {"customers": 120}})
+    >>> rank_survey(None, project, builtin_model(), samples=16).communities[0].rank
+    1
     """
     check_screening(project.ranking, quick=quick)
     plan = make_plan(survey, project, model, files or {}, samples=samples, seed=seed, quick=quick)
