@@ -16,7 +16,7 @@ from simulator.finance.accounts import Accounts
 ReadingT = TypeVar("ReadingT")
 
 # Row-months in a batch: enough to hide Python's overhead, and few enough for its arrays to stay in cache.
-BATCH_CELLS = 32_000
+BATCH_CELLS = 50_000
 
 
 @dataclass(frozen=True)

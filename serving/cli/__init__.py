@@ -1,6 +1,5 @@
 """The `surveyload` command. Its modules import the models inside each command, to keep `--help` quick."""
 
-import gc
 import io
 import sys
 from importlib.metadata import version
@@ -47,8 +46,6 @@ def _with_bare_flags(command: Any) -> Any:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:  # The process is ours. Large results hold no cycles, and searching them is slow.
-        gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A console's code page may lack the letters of a name.
     try:

@@ -72,4 +72,5 @@ def _spanning_tree(points_km: Floats) -> Any:
         np.unique(pairs[:, 0].astype(np.int64) * len(points_km) + pairs[:, 1]), len(points_km)
     )
     spans_km = np.maximum(np.hypot(*(points_km[start] - points_km[end]).T), 1e-9)
-    return minimum_spanning_tree(coo_array((spans_km, (start, end)), shape=(len(points_km),) * 2))
+    ends = start.astype(np.int32), end.astype(np.int32)  # Older releases of scipy take no wider index.
+    return minimum_spanning_tree(coo_array((spans_km, ends), shape=(len(points_km),) * 2))

@@ -35,6 +35,7 @@ _SAME_FOR_ANY_DESIGN = (
     "site_usd", "development_usd", "line_usd_per_km", "network_usd_per_customer", "meter_usd_per_customer",
     "fixed_usd_per_month", "customer_usd_per_month",
 )  # fmt: skip
+_PEAK_FOR_TWO_SETS = 1.5  # In smallest sets. Below it, the smaller of two could not be bought small enough.
 _SERVED_SHARE_OF_SUNSHINE = 0.5  # Of a kWp's rated output, after losses, storage and what is spilled.
 
 
@@ -130,6 +131,8 @@ def sizing_objective(case: Case, load_kw: Floats, seed: int) -> DesignObjective:
     scenario = case.scenario
     pv_kept = (1 - median_of(scenario.pv.degradation_per_year)) ** SIZING_AGE_YEARS
     fuel_growth = (1 + median_of(scenario.fuel.drift_per_year) / 12) ** (12 * SIZING_AGE_YEARS)
+    rules = scenario.sizing
+    one_set_suffices = load_kw.max() < _PEAK_FOR_TWO_SETS * rules.smallest_generator_kw
     everyone = {"customers": scenario.customers, "budgets_per_kwh": ()}
     settled = {
         "connected_at_start": 1,
@@ -151,6 +154,7 @@ def sizing_objective(case: Case, load_kw: Floats, seed: int) -> DesignObjective:
         # A full battery would be free energy for a single year.
         battery={"initial_wear": 0.5, "initial_charge": (1 + scenario.battery.min_charge) / 2},
         enlarging={"enabled": False},
+        sizing={"max_generators": min(rules.max_generators, 1)} if one_set_suffices else {},
         costs=dict.fromkeys(_SAME_FOR_ANY_DESIGN, 0.0),
     )
     futures = Draws(typical, np.zeros(1, np.int64), seed, deterministic=True)
