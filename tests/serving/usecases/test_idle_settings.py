@@ -11,6 +11,7 @@ from data_contracts.merging import merged
 from data_contracts.project import Project
 from data_contracts.scenario import Scenario
 from serving import ScenarioRun, rank_survey, simulate
+from serving.usecases.ranking import simulated
 from tests.serving.usecases.ranking.villages import survey_of, village
 from tests.simulator.builders import EVENING_KW
 from training import builtin_model
@@ -135,7 +136,7 @@ def test_each_setting_of_a_scenario(name):
     assert silent_settings(Scenario, SCENARIOS[name], run) == ""
 
 
-def test_each_setting_of_a_project():
+def test_each_setting_of_a_project(monkeypatch):
     """One design is listed, to spare the search."""
     rows = village(
         "A", 3, 100, community_customers=12, appliances_planned="fan", latitude=None, longitude=None
@@ -145,6 +146,16 @@ def test_each_setting_of_a_project():
     )
     sizing = {"pv_kwp": [0.4], "battery_kwh": [1], "inverter_kw": [1], "generators_kw": [[]]}
     base = {"ability_to_pay": {"lifetime_years": 6}, "sizing": sizing, "ranking": {"wealth_groups": 1}}
+
+    loads, generate = {}, simulated.community_load
+
+    def generate_once(*arguments, **options):
+        """The rows never change, so only the groups and the load's settings can move it."""
+        if (key := repr(arguments[2:])) not in loads:
+            loads[key] = generate(*arguments, **options)
+        return loads[key]
+
+    monkeypatch.setattr(simulated, "community_load", generate_once)
 
     def run(project):
         with ThreadPoolExecutor(1) as pool:
