@@ -98,8 +98,13 @@ def main() -> None:
             report(f"4 communities, {samples:,} samples", folder, "rank", small, "--samples", samples)
         run(folder, "rank", small, source=release_source())
         survey = write_country(folder / "country.csv", 200)
-        now = report("200 communities, with the report", folder, "rank", survey, *out)
-        then = report("The same in release 0.1", folder, "rank", survey, *out, source=release_source())
+        # In turn and twice, since a shared machine's speed drifts.
+        sources = {"200 communities, with the report": ROOT, "The same in release 0.1": release_source()}
+        times = [
+            [report(label, folder, "rank", survey, *out, source=source) for label, source in sources.items()]
+            for _ in range(2)
+        ]
+        now, then = np.sum(times, axis=0)
         print(f"  {then / now:.2f} times as fast")
         for count in options.communities:
             survey = write_country(folder / "country.csv", count)

@@ -169,7 +169,9 @@ def keep_books(
     Communities with one `seed` face the same prices and markets; `key` sets apart their other risks.
     """
     scenario, count = case.scenario, len(demand.levels)
-    draws = Draws(case, np.arange(count), seed, key, values={"demand.level": demand.levels}, strata=count)
+    # With like demand in neighbouring lanes, most blocks skip the work of shedding and of generators.
+    order = np.argsort(demand.levels, kind="stable")
+    draws = Draws(case, order, seed, key, values={"demand.level": demand.levels[order]}, strata=count)
     # One village has one operator, so its classes are collected from alike.
     collected = {
         f"loads[{n + 1}].collection_rate": draws["loads[1].collection_rate"]
@@ -182,6 +184,8 @@ def keep_books(
     figures = Runner().figures(
         "Simulating", Designs.of([design]), replace(draws, values={**draws.values, **collected}), read
     )
+    places = np.argsort(order)
+    figures = {name: array[..., places] for name, array in figures.items()}
     energy_kwh = figures.pop("monthly_kwh")
     sun_hours = 24 * float(case.weather.plane_kw_per_m2.mean())
     values: dict[str, Any] = {

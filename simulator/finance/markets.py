@@ -1,7 +1,7 @@
 """Fuel price, inflation and the exchange rate (Williams 2017, sections 7.3.2 and 7.3.4)."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +11,8 @@ from data_contracts.results import Floats
 from data_contracts.scenario.money import Basis, Inflation, Side
 from simulator.draws import EXCHANGE_RATE, FUEL_PRICE, INFLATION, Draws
 from simulator.series import autoregress
+
+_MOST_SAMPLES_SHARED = 5000  # More would hold too much memory.
 
 
 @dataclass(frozen=True)
@@ -43,19 +45,21 @@ class _SameMarkets:
 
 
 def draw_markets(draws: Draws) -> Markets:
-    """Every community of a ranking faces the same, so they are drawn once. Do not write to the arrays."""
-    if (
-        not draws.site
-        or draws.quantiles
+    """Every community of a ranking faces the same, so they are drawn once."""
+    own = (
+        draws.quantiles
+        or draws.deterministic
         or any(key.startswith(("fuel.", "economy.")) for key in draws.values)
-    ):
+    )
+    if own or not 0 < draws.strata <= _MOST_SAMPLES_SHARED:
         return _draw_markets(draws)
-    scenario = draws.case.scenario
-    rows = draws.seed, draws.strata, draws.deterministic, draws.samples.tobytes()
-    return _shared_markets(_SameMarkets((scenario.economy, scenario.fuel, scenario.years, rows), draws))
+    scenario, every = draws.case.scenario, replace(draws, samples=np.arange(draws.strata), values={})
+    key = scenario.economy, scenario.fuel, scenario.years, draws.seed, draws.strata
+    shared = _shared_markets(_SameMarkets(key, every))
+    return Markets(*(path.take(draws.samples, axis=1) for path in vars(shared).values()))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=2)
 def _shared_markets(same: _SameMarkets) -> Markets:
     return _draw_markets(same.draws)
 

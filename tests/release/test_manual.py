@@ -20,6 +20,11 @@ TYPED_BY_HAND = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def _few_trees(monkeypatch):
+    monkeypatch.setattr(trees, "TREES", 8)  # Growing trees is most of a training's time.
+
+
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
@@ -64,7 +69,6 @@ def test_commands_that_need_a_network_are_understood(page):
 
 def run_python(cli, monkeypatch, page):
     """All but MLflow's example, which sets that library's own globals. The wheel's check runs it."""
-    monkeypatch.setattr(trees, "TREES", 8)  # Growing trees is most of a training's time.
     run_as_shown(cli, page)
     code = [block for block in blocks(ROOT / "docs" / page, "python") if "import mlflow" not in block]
     exec("\n".join(code), names := {})

@@ -37,7 +37,8 @@ def test_known_coefficients_and_community_effect_are_recovered():
     assert next(iter(report.forest_importances)) in COEFFICIENTS
 
 
-def test_intervals_hold_and_totals_are_unbiased_in_new_communities():
+def test_intervals_hold_and_totals_are_unbiased_in_new_communities(monkeypatch):
+    monkeypatch.setattr("training.fitting.trees.TREES", 8)  # Growing trees is most of a training's time.
     results = []
     for seed in range(12):
         model = train_model(simulated_survey(2 * seed, [40] * 8), splits=1).model

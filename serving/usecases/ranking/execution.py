@@ -16,6 +16,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from data_contracts.errors import InputError, Problem
@@ -27,6 +28,7 @@ TaskT = TypeVar("TaskT")
 DoneT = TypeVar("DoneT")
 
 _IN_FLIGHT = 256  # Keeps a large cluster busy, yet bounds the memory that waiting tasks hold.
+_LARGE_BLOCK_BYTES = 30_000_000
 _CONNECT_SECONDS = 10
 ABANDONED_AFTER_DAYS = 7
 _CHECKPOINT_FILE = re.compile(r"[0-9a-f]{32}\.npz|\.[0-9a-f]{32}\.partial")
@@ -63,6 +65,8 @@ def open_executor(scheduler: str | None = None, threads: int | None = None) -> I
         with _cluster(scheduler) as executor:
             yield executor
         return
+    # Once glibc has freed one large block, it keeps smaller ones for reuse instead of mapping each anew.
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
     pool = ThreadPoolExecutor(threads or available_cores(), thread_name_prefix="community")
     try:
         with _ONE_BLAS_THREAD:
