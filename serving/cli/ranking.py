@@ -72,19 +72,16 @@ def rank(
     from data_contracts.errors import InputError, Problem
     from data_contracts.project import read_project, read_project_files
     from data_contracts.settings import validate_settings, with_changes
-    from serving.output.files.report import write_report
-    from serving.output.files.settings import scenario_files
+    from serving.output.files.ranking_run import write_run
     from serving.output.terminal.printing import print_json, progress_bar, tell
     from serving.output.terminal.ranking import show_ranking, warn_of_ranking
     from serving.usecases.checking import open_survey
     from serving.usecases.communities import add_communities
     from serving.usecases.demand import add_meters
     from serving.usecases.models import load_model
-    from serving.usecases.ranking import open_executor, rank_survey
     from serving.usecases.ranking.execution import checkpoints_until_saved
-    from serving.usecases.ranking.scenarios import community_scenarios
+    from serving.usecases.ranking_run import run_ranking
     from serving.workspace import make_folder, workspace_path
-    from training.forecasting.meters import without_meters
 
     if scenarios and (quick or not out):
         raise InputError(
@@ -106,41 +103,22 @@ def rank(
     if surveyed and meters:
         surveyed = add_meters(surveyed, meters, unit, meter_settings, days=days, skip_days=skip_days)
     answers, settings = add_communities(surveyed, settings, communities)
-    if ignore_meters:
-        answers = without_meters(answers)
     home = workspace_path(workspace)
     demand_model = load_model(home, model or settings.builtin_model)
     if out:
         make_folder(out)  # Better to fail now than after a long run.
     with checkpoints_until_saved(home) as checkpoints:
-        with open_executor(scheduler, threads) as executor, progress_bar() as progress:
-            if download_weather:
-                from serving.usecases.ranking.weather import with_downloaded_weather
-
-                answers, settings, files = with_downloaded_weather(
-                    answers, settings, files, download_weather, home, progress
-                )
-            ranking = rank_survey(
-                answers,
-                settings,
-                demand_model,
-                samples=samples,
-                seed=seed,
-                files=files,
-                quick=quick,
-                executor=executor,
-                checkpoints=checkpoints,
-                progress=progress,
-            )
-        warn_of_ranking(ranking)
-        (print_json if as_json else show_ranking)(ranking)
+        with progress_bar() as progress:
+            run = run_ranking(
+                answers, settings, demand_model, files, workspace=home, checkpoints=checkpoints,
+                ignore_meters=ignore_meters, download_weather=download_weather, quick=quick, samples=samples,
+                seed=seed, threads=threads, scheduler=scheduler, progress=progress,
+            )  # fmt: skip
+        warn_of_ranking(run.ranking)
+        (print_json if as_json else show_ranking)(run.ranking)
         if out:
-            written = (
-                community_scenarios(ranking, answers, settings, demand_model, files) if scenarios else ()
-            )
-            further = {f"scenarios/{place}": text for place, text in scenario_files(written, files).items()}
-            tell(f"Report: {write_report(ranking, out, further_files=further)}")
-    if all(community.failed for community in ranking.communities):
+            tell(f"Report: {write_run(run, out, scenarios=scenarios)}")
+    if all(community.failed for community in run.ranking.communities):
         raise typer.Exit(1)
 
 

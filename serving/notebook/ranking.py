@@ -20,16 +20,13 @@ from serving.notebook.inputs import (
     settings_of,
     survey_of,
 )
-from serving.usecases.ranking import open_executor, rank_survey
 from serving.usecases.ranking.execution import checkpoints_until_saved
 from serving.usecases.ranking.pipeline import DEFAULT_SAMPLES
-from serving.usecases.ranking.scenarios import community_scenarios
-from serving.usecases.ranking.weather import with_downloaded_weather
+from serving.usecases.ranking_run import run_ranking
 from serving.usecases.simulation import MAX_SAMPLES
 from serving.usecases.weather_services import Provider
 from serving.workspace import make_folder, workspace_path
 from simulator.ranking.results import Ranking
-from training.forecasting.meters import without_meters
 
 
 class _Options(Settings):
@@ -138,27 +135,16 @@ def rank(
     )
     files = read_project_files(settings, Path(project).parent if isinstance(project, str | PathLike) else ".")
     answers, settings = survey_of(survey, settings, communities)
-    answers = without_meters(answers) if ignore_meters else answers
     demand_model, home = model_of(model, settings, workspace), workspace_path(workspace)
     if out is not None:
         make_folder(Path(out))  # Better to fail now than after a long run.
-    if options.download_weather:
-        answers, settings, files = with_downloaded_weather(
-            answers, settings, files, options.download_weather, home
-        )
     with checkpoints_until_saved(home) if workspace else nullcontext() as checkpoints:
-        with open_executor(scheduler, options.threads) as executor:
-            ranking = rank_survey(
-                answers, settings, demand_model, samples=options.samples, seed=options.seed, files=files,
-                quick=quick, executor=executor, checkpoints=checkpoints,
-            )  # fmt: skip
+        run = run_ranking(
+            answers, settings, demand_model, files, workspace=home, checkpoints=checkpoints,
+            ignore_meters=ignore_meters, quick=quick, scheduler=scheduler, **dict(options),
+        )  # fmt: skip
         if out is not None:
-            from serving.output.files.report import write_report
-            from serving.output.files.settings import scenario_files
+            from serving.output.files.ranking_run import write_run
 
-            written = (
-                community_scenarios(ranking, answers, settings, demand_model, files) if scenarios else ()
-            )
-            further = {f"scenarios/{place}": text for place, text in scenario_files(written, files).items()}
-            write_report(ranking, out, further_files=further)
-    return ranking
+            write_run(run, out, scenarios=scenarios)
+    return run.ranking

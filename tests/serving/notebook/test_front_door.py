@@ -6,6 +6,7 @@ import pytest
 
 import surveyload
 from data_contracts import Project, read_survey
+from serving.usecases.ranking import pipeline
 from surveyload import InputError
 
 ANSWERS = pd.DataFrame(
@@ -54,6 +55,28 @@ def test_rank_agrees_with_the_command_and_its_frame_with_the_csv(cli, tmp_path):
     assert nothing.to_frame().dtypes.equals(frame.dtypes)
     assert "Far: Empty." in repr(nothing)
     assert nothing.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_quick_ranking_has_grants_but_no_designs():
+    found = surveyload.rank(ANSWERS, communities=SIZES, quick=True, samples=4).communities
+    assert [(item.design, item.grant_usd.p50 > 0) for item in found] == [(None, True)] * 2
+
+
+def test_a_run_that_was_given_a_workspace_resumes(tmp_path, monkeypatch):
+    simulate, seen = pipeline.simulate_community, []
+
+    def interrupted_once(task):
+        seen.append(task.households.name)
+        if seen == ["Hill", "Lake"]:
+            raise MemoryError
+        return simulate(task)
+
+    monkeypatch.setattr(pipeline, "simulate_community", interrupted_once)
+    for failed in (1, 0):
+        ranking = surveyload.rank(ANSWERS, samples=4, threads=1, workspace="kept")
+        assert sum(item.failed for item in ranking.communities) == failed
+    assert seen == ["Hill", "Lake", "Lake"]
+    assert not list(tmp_path.glob("kept/checkpoints/*"))
 
 
 def test_a_project_is_a_path_a_dict_or_itself_and_names_the_model(cli, tmp_path):

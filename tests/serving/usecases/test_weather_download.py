@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
+import surveyload
 from data_contracts.errors import InputError
 from data_contracts.site import Site
 from serving.usecases import weather_download, weather_services
@@ -156,3 +157,8 @@ def test_rank_downloads_only_when_asked(service, cli, tmp_path):
         if any(flag["kind"] == "default_sunshine" for flag in item["flags"])
     ]
     assert flagged == ["B"]
+
+    asked = len(service.requests)
+    ranking = surveyload.rank(communities=tmp_path / "list.csv", samples=4, download_weather="nasa-power")
+    assert ranking.model_dump(mode="json")["communities"] == list(found.values())
+    assert len(service.requests) == asked  # The command's download was kept.
