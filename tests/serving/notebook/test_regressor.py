@@ -62,3 +62,21 @@ def test_unknown_columns_and_impossible_use_do_not_pass_in_silence():
         DemandRegressor().fit(X, np.log(Y))
     with pytest.raises(InputError, match="Give y in kWh a day"):
         DemandRegressor().fit(X, 1000 * Y)
+
+
+def test_columns_with_no_names_go_by_their_place():
+    regressor = DemandRegressor().fit(X, Y)
+    with pytest.warns(UserWarning, match="feature names"):
+        assert regressor.predict(X.to_numpy()) == pytest.approx(regressor.predict(X))
+    numbered = X[["lights"]].set_axis([0], axis="columns")
+    few, many = DemandRegressor().fit(numbered, Y).predict([[1], [5]])
+    assert many > 2 * few
+
+
+def test_a_random_state_gives_the_seed_and_a_failed_fit_leaves_no_model():
+    regressor = DemandRegressor(random_state=np.random.RandomState(5)).fit(X[:20], Y[:20])
+    assert regressor.report_.seed == np.random.RandomState(5).randint(2**31 - 1)
+    with pytest.raises(InputError, match="at least 15 values of y"):
+        regressor.fit(X[:5], Y[:5])
+    with pytest.raises(NotFittedError):
+        regressor.predict(X)
