@@ -12,12 +12,14 @@ import numpy as np
 
 from data_contracts.appliances.catalogue import Catalogue, read_catalogue
 from data_contracts.appliances.model import Village
+from data_contracts.display.figure import new_figure
+from data_contracts.display.palette import BLUE, GREY, ORANGE
 from data_contracts.load_settings import LoadRun, LoadSettings
 from data_contracts.results import Floats
 from loadgen.answers import typical_village
 from loadgen.generator import Generator
 from loadgen.metrics import NIGHT_HOURS, shape_error
-from serving.output.charts.figures import BLUE, GREY, ORANGE, new_figure, save_figure
+from serving.output.charts.figures import save_figure
 from tools.fit_catalogue import changed_catalogue, fit_catalogue
 from tools.measured_days import (
     CUSTOMERS,

@@ -4,9 +4,12 @@ import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Literal
 
 # SQLite reports a quota, a file-size limit or a full disk under its index only as a failure to write.
 _SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
+
+AskedUnit = Literal["currency", "period"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Problem:
         The place among settings, such as "costs.pv_usd_per_kwp".
     value
         What was found there.
+    asks
+        The unit that must be stated, where the problem is a question about one.
 
     Examples
     --------
@@ -39,6 +44,7 @@ class Problem:
     column: str | None = None
     key: str | None = None  # A setting, such as "costs.pv_usd_per_kwp".
     value: str | None = None
+    asks: AskedUnit | None = None
 
     def __str__(self) -> str:
         places = [

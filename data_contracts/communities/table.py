@@ -48,6 +48,12 @@ def read_communities(source: TableLike) -> tuple[dict[str, Community], list[str]
     Raises:
         InputError: With every bad cell's row, column and fix.
     """
+    communities, warnings, _ = read_with_unread(source)
+    return communities, warnings
+
+
+def read_with_unread(source: TableLike) -> tuple[dict[str, Community], list[str], list[str]]:
+    """What `read_communities` gives, and the headers of the columns that it has no use for."""
     table = read_table(source, known=(*_NAMES, *_NUMBERS))
     if (name_header := table.find(*_NAMES)) is None:
         table.refuse("No column names the communities", "Head one of them community.")
@@ -95,7 +101,7 @@ def read_communities(source: TableLike) -> tuple[dict[str, Community], list[str]
             f"These columns of {table.name} were not read: {listed(unread, len(unread))}. It may have "
             f"{', '.join(_NUMBERS)}, a count for each type of customer, and extra_*."
         )
-    return communities, table.warnings
+    return communities, table.warnings, unread
 
 
 def _type_counted(header: str) -> str | None:

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
-from data_contracts.display.figure import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, finished, new_figure
+from data_contracts.display.figure import finished, new_figure
+from data_contracts.display.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 
 MOST_ROWS = 40
 _HOURS = np.arange(25)

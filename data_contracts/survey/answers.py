@@ -8,6 +8,7 @@ from copy import copy
 from functools import lru_cache
 
 from data_contracts.errors import suggest
+from data_contracts.remedies import Remedy
 from data_contracts.survey.columns import COLUMNS, Kind
 from data_contracts.survey.mapping import ColumnMapping
 from data_contracts.survey.splitting import Splitter
@@ -293,7 +294,6 @@ class Answers:
         return self.item(name), whole_count(float(digits) if digits.count(".") < 2 else -1)
 
     def _not_ours(self, text: str) -> BadAnswerError:
-        fix = suggest(fold(text), self.spec.choices)
-        fix += " Or explain it in a mapping, which check --suggest-mapping can draft."
+        fix = f"{suggest(fold(text), self.spec.choices)} {Remedy.MAP_ANSWER}"
         which = "This" if self.spec.kind is Kind.CHOICE else repr(text[:80])
         return BadAnswerError(f"{which} is not an answer that {self.column} allows", fix)

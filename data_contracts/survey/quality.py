@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from data_contracts.errors import InputError
+from data_contracts.remedies import Remedy
 from data_contracts.results import Floats, Result
 from data_contracts.survey.columns import APPLIANCE_NAMES, COLUMNS, USUAL_COMMUNITY_CUSTOMERS
 from data_contracts.survey.currencies import MONEY_COLUMNS
@@ -349,7 +350,7 @@ def few_rows(survey: Survey) -> Iterator[Finding]:
     ]:
         message = (
             f"These have few rows, which are taken to be all who will connect: {listed(few, len(few))}. "
-            "If they are samples, give the sizes in community_customers, or with --communities."
+            + Remedy.GIVE_SIZES
         )
         yield Finding(kind="few_rows", message=message, weakens=[TOTALS], count=len(few))
 
@@ -377,7 +378,7 @@ def unmapped_columns(survey: Survey) -> Iterator[Finding]:
             likely[name] = max(scores, key=lambda header: scores[header])
     if likely:
         pairs = listed((f"{header!r} for {name}" for name, header in likely.items()), len(likely))
-        message = f"Some ignored columns look useful: {pairs}. Draft a mapping with check --suggest-mapping."
+        message = f"Some ignored columns look useful: {pairs}. {Remedy.MAP_USEFUL_COLUMNS}"
         weakens = list(dict.fromkeys(result for name in likely for result in _weakens(name)))
         yield Finding(kind="unmapped_columns", message=message, weakens=weakens, count=len(likely))
 

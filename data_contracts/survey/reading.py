@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.remedies import Remedy
 from data_contracts.source import SourceLike
 from data_contracts.survey.answers import answer_key, category
 from data_contracts.survey.cells import parse_cells
@@ -254,8 +255,7 @@ def _read_columns(file: SurveyFile, rosters: Sequence[OpenRoster]) -> dict[str, 
         raise NoKnownColumnsError(
             Problem(
                 f"The answers are not under our column names ({listed(ignored, len(ignored))})",
-                "Draft a mapping with: surveyload check FILE --suggest-mapping --out mapping.toml. "
-                "Look it over, then add --mapping mapping.toml to your command.",
+                Remedy.MAP_COLUMNS.value,
                 table.name,
                 table.sheet,
                 table.header_row,

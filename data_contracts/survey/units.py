@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from data_contracts.errors import InputError, Problem
+from data_contracts.errors import AskedUnit, InputError, Problem
 from data_contracts.results import Floats
 from data_contracts.survey.model import Survey
 
@@ -33,6 +33,7 @@ _COMMUNITY_FACTOR = 2.0  # One community of many may be unusual.
 _NAMED_FACTOR = 3.0  # Where the header itself says "a day", only a far larger excess is doubted.
 # Where appliances are unknown: the least use of the Multi-Tier Framework's tiers 4 and 5 (World Bank, 2015).
 _HOME_KWH_PER_DAY, _ANY_KWH_PER_DAY = 3.4, 8.2
+_QUESTIONS = {"currency": "Which currency is this?", "period": "Which period does the metered use cover?"}
 _UNKNOWN_APPLIANCE_W = 200.0
 _ALWAYS_OWNED = {"lights": None, "phone_charger": None}  # Interviews often leave them out.
 
@@ -43,10 +44,14 @@ class UnitDoubt:
 
     column: str
     evidence: str
-    question: str
+    asks: AskedUnit
     fix: str
     answers: int
     is_settled: bool  # Whether the user has stated the unit.
+
+    @property
+    def question(self) -> str:
+        return _QUESTIONS[self.asks]
 
     @property
     def needs_answer(self) -> bool:
@@ -68,7 +73,9 @@ def refuse_impossible_units(survey: Survey) -> None:
         InputError: With a question for each unit, and the lines of a mapping that answer it.
     """
     problems = [
-        Problem(f"{doubt.question} {doubt.evidence}", doubt.fix, survey.name, column=doubt.column)
+        Problem(
+            f"{doubt.question} {doubt.evidence}", doubt.fix, survey.name, column=doubt.column, asks=doubt.asks
+        )
         for doubt in (*currency_doubts(survey), *use_doubts(survey))
         if doubt.needs_answer
     ]
@@ -101,7 +108,7 @@ def currency_doubts(survey: Survey) -> Iterator[UnitDoubt]:
                 column,
                 f"The median {column}{where} is {np.median(amounts[rows]):,.0f} USD, which suggests that the "
                 "money is not in dollars",
-                "Which currency is this?",
+                "currency",
                 'Put a line such as currency = "KES" at the top of a mapping file (--mapping), or give '
                 "each row "
                 "a currency; and put the rate under [units_per_usd] in the project. If it is dollars, put "
@@ -130,7 +137,7 @@ def use_doubts(survey: Survey) -> Iterator[UnitDoubt]:
                 column,
                 f"As read, the median home{where} uses {np.median(kwh[rows]):,.2f} kWh a day, where {bound} "
                 f"{np.median(most_kwh[rows]):,.2f}",
-                "Which period does the metered use cover?",
+                "period",
                 f'In a mapping file (--mapping), under [columns.{column}], put per = "month" (or "week" or '
                 '"year"), '
                 'and scale = 0.001 if it is in Wh. If it is kWh a day, put per = "day".',

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data_contracts.errors import InputError, Problem
+from data_contracts.errors import AskedUnit, InputError, Problem
 from data_contracts.results import Floats, Result
 from data_contracts.survey import Survey
 from data_contracts.survey.columns import COLUMNS, Kind
@@ -78,6 +78,7 @@ class Question(Result):
     column: str | None
     message: str
     fix: str
+    asks: AskedUnit | None = None
 
 
 class Understanding(Result):
@@ -111,7 +112,8 @@ def understanding_of(survey: Survey, appliances: Collection[str]) -> Understandi
         examples=_examples(survey),
         unmatched=sorted([*unknown, *survey.trace.unmatched], key=lambda answer: -answer.rows),
         questions=[
-            Question(column=one.column, message=one.message, fix=one.fix) for one in _unit_problems(survey)
+            Question(column=one.column, message=one.message, fix=one.fix, asks=one.asks)
+            for one in _unit_problems(survey)
         ],
     )
 

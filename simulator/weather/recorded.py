@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from data_contracts.errors import InputError, Problem
+from data_contracts.remedies import Remedy
 from data_contracts.results import Floats
 from data_contracts.scenario.equipment import Module
 from data_contracts.site import Site
@@ -66,7 +67,7 @@ def recorded_weather(record: WeatherRecord, site: Site, seed: int = 0) -> Weathe
     latitude = site.latitude if record.latitude is None else record.latitude
     longitude = site.longitude if record.longitude is None else record.longitude
     if latitude is None and (record.step != "hour" or record.provider != PLAIN_TABLE or record.ghi is None):
-        fix = "Set latitude, and longitude too if you can, in [site]."
+        fix = Remedy.SET_PLACE.value
         raise InputError(Problem("The file does not say where it is from", fix, file=record.file))
     if record.step != "hour":
         return coarse_weather(
@@ -88,7 +89,7 @@ def _hourly_weather(
         latitude = daylight_latitude(hours, _sunshine(record))
         warnings.append(
             f"{record.file} does not say where it is from. The length of its days fits latitude "
-            f"{latitude:.0f}°, so that is used. Set latitude and longitude in [site]."
+            f"{latitude:.0f}°, so that is used. {Remedy.SET_PLACE}"
         )
     clock = _file_clock(record, hours, longitude, warnings)
     local = _local_clock(record, site, clock, longitude)

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import betaincinv
 
+from data_contracts.remedies import Remedy
 from data_contracts.results import Floats, Ints
 from data_contracts.site import Site
 from data_contracts.streams import random_stream
@@ -28,7 +29,7 @@ def synthetic_weather(site: Site, seed: int) -> Weather:
     """Sites with one seed share the order of their bright and dull days, so that luck does not rank them."""
     warnings = []
     if site.latitude is None:
-        warnings.append("No latitude is given, so the sun is that of the equator. Set it in [site].")
+        warnings.append(f"No latitude is given, so the sun is that of the equator. {Remedy.SET_LATITUDE}")
     latitude, asked = site.latitude or 0.0, np.atleast_1d(site.insolation_kwh_per_m2_day)
     sun = local_sun(site, legal_time=len(asked) > 1)
     daily_kwh, clearness, means_kwh = cloudy_days(sun, asked, seed)
@@ -37,7 +38,7 @@ def synthetic_weather(site: Site, seed: int) -> Weather:
         others = f" The same holds for {len(capped) - 1} more of the months." if len(capped) > 1 else ""
         warnings.append(
             f"A cloudless {when} here gives {means_kwh[capped[0]]:.1f} kWh/m² a day, so that is used in "
-            f"place of {asked[capped[0]]:g}.{others} Check insolation_kwh_per_m2_day."
+            f"place of {asked[capped[0]]:g}.{others} {Remedy.CHECK_SUNSHINE}"
         )
     ghi = cloudy_hours(sun, daily_kwh, clearness, seed)
 

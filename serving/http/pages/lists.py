@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from data_contracts.communities.table import read_communities
+from data_contracts.communities.table import read_with_unread
 from data_contracts.errors import InputError
 from data_contracts.source import Source
 from data_contracts.tables import read_table
@@ -30,7 +30,6 @@ def is_a_list(source: Source) -> bool:
         table = read_table(source, known=(*_PLACES, *_SIZES))
         if (place := table.find(*_PLACES)) and table.find(*_SIZES):
             return bool(table.cells[place].is_unique)  # Its slips are then reported as a list's.
-        communities, warnings = read_communities(source)
-        has_other_columns = any("were not read" in warning for warning in warnings)
-        return not has_other_columns and all(one.size for one in communities.values())
+        communities, _, unread = read_with_unread(source)
+        return not unread and all(one.size for one in communities.values())
     return False

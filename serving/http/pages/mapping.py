@@ -14,10 +14,10 @@ from data_contracts.source import Source
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.mapping import Period, period_of
 from data_contracts.survey.units import USE_COLUMNS
+from serving.http.pages.advice import in_page_words
 from serving.http.pages.answers import answer_boxes, corrected_answers
 from serving.http.pages.forms import Money, Posted, texts_of
 from serving.http.pages.held import HOLD_MINUTES, Held, Holding
-from serving.http.pages.questions import asks_period, in_page_words
 from serving.http.pages.rendering import go_to, page
 from serving.http.service import TheService
 from serving.http.uploads import keep_survey
@@ -52,7 +52,7 @@ def _mapping_page(
     currency = draft.mapping.currency
     starting = {"currency": currency, "rate": upload.project.units_per_usd.get(currency or "")}
     # A period that was asked for stays a question, so that the answer is stated even if it is ours.
-    asked = {problem.column for problem in problems if asks_period(problem)}
+    asked = {problem.column for problem in problems if problem.asks == "period"}
     asked |= {name for name in USE_COLUMNS if f"unit.{name}" in typed}
     return page(
         "mapping.html",

@@ -10,7 +10,9 @@ from markupsafe import Markup
 from starlette.responses import HTMLResponse, RedirectResponse
 
 from data_contracts.tables.words import counted
+from serving.http.pages.advice import in_box_words
 from serving.http.pages.assets import assets_version
+from serving.http.pages.assumptions import BOXES
 from serving.http.pages.forms import typed_text
 from serving.http.problems import RefusedError
 from serving.output.html.report import add_report_helpers, report_loader
@@ -26,11 +28,17 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    add_report_helpers(environment)
     environment.filters.update(
-        counted=counted, when=_when, typed=typed_text, as_read=_as_read, thousands="{:,}".format
+        counted=counted,
+        when=_when,
+        typed=typed_text,
+        as_read=_as_read,
+        thousands="{:,}".format,
+        advice=in_box_words,
     )
-    environment.globals.update(assets_version=assets_version())
-    return add_report_helpers(environment)
+    environment.globals.update(assets_version=assets_version(), boxed_keys=BOXES.keys())
+    return environment
 
 
 def _when(time: datetime) -> Markup:

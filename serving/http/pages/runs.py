@@ -11,6 +11,7 @@ from data_contracts.settings import with_changes
 from data_contracts.viability import RankKey
 from serving.http.common import Paged
 from serving.http.guards import content_policy
+from serving.http.pages.advice import in_page_words
 from serving.http.pages.forms import Affordability, Fields, Posted
 from serving.http.pages.need_map import TILE_ORIGIN, need_map
 from serving.http.pages.rendering import go_to, page
@@ -91,7 +92,7 @@ def all_runs(service: TheService, paging: Paged) -> Response:
 def run(service: TheService, id: str, request: Request) -> Response:
     job = service.store.get(JobRow, id, SHOWN)
     if job.status != "done":
-        return page("progress.html", job=job, problems=problems_of(job))
+        return page("progress.html", job=job, problems=in_page_words(problems_of(job), has_file=False))
     if job.kind == TrainingRequest.kind:
         model = ModelDetails.model_validate_json(service.store.read(JobRow.result, id) or "")
         return go_to(f"/models/{quote(model.name)}/{model.version}")

@@ -10,9 +10,9 @@ from data_contracts.scenario.version_1 import OLD_DEFAULTS_WARNING
 from data_contracts.survey.columns import COLUMNS
 from serving.http.common import Paged
 from serving.http.communities import keep_communities
+from serving.http.pages.advice import in_page_words
 from serving.http.pages.assumptions import GROUPS
 from serving.http.pages.forms import Posted, file_in, texts_of
-from serving.http.pages.questions import in_page_words
 from serving.http.pages.ranking_form import Options, RankingForm
 from serving.http.pages.rendering import go_to, page
 from serving.http.pages.runs import SHOWN
@@ -49,7 +49,7 @@ def _survey_page(
     understood, findings = report.understood, set(map(str, report.findings))
     models, model = form.models(service, keep_runs_model=keep_runs_model)
     questions = [
-        Problem(one.message, one.fix, column=one.column)
+        Problem(one.message, one.fix, column=one.column, asks=one.asks)
         for one in (understood.questions if understood else ())
     ]
     return page(

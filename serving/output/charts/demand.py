@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from data_contracts.display.charts import titled
-from serving.output.charts.figures import BLUE, GREY, figure_bytes, new_figure
+from data_contracts.display.figure import new_figure
+from data_contracts.display.palette import BLUE, GREY
+from serving.output.charts.figures import figure_bytes
 from training.report import TrainingReport
 
 _MOST_BARS = 12

@@ -13,14 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
-from data_contracts.display.figure import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, finished, new_figure
+from data_contracts.display.figure import finished
 from data_contracts.errors import InputError, Problem
 from serving.workspace import write_file
-
-__all__ = [
-    "BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY", "figure_bytes", "new_figure", "save_figure",
-    "svg_markup",
-]  # fmt: skip
 
 _NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 

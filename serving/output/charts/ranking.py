@@ -5,7 +5,8 @@ import math
 
 from markupsafe import Markup
 
-from serving.output.charts.svg import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Drawing, Scale
+from data_contracts.display.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from serving.output.charts.svg import Drawing, Scale
 from serving.output.wording.money import grant_per_customer
 from serving.output.wording.ranking import about, span, whole
 from simulator.ranking.keys import KEYS

@@ -8,9 +8,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
-from data_contracts.display.figure import finished
+from data_contracts.display.figure import finished, new_figure
+from data_contracts.display.palette import BLUE, GREY, ORANGE, RED, SKY
 from data_contracts.results import Estimate
-from serving.output.charts.figures import BLUE, GREY, ORANGE, RED, SKY, new_figure
 from serving.output.wording.simulation import OBJECTIVES, AnyResult, fleet_of, rule_of
 from serving.usecases.simulation import Sensitivity, Simulation, SizingResult, Tariff
 

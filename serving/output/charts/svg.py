@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup, escape
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#666666",
-)  # fmt: skip
+from data_contracts.display.palette import GREY
+
 _INK, _GRID = "#1c2530", "#dde2e7"
 
 

@@ -32,9 +32,11 @@ def add_report_helpers(environment: Environment) -> Environment:
         span=wording.span,
         price=wording.price,
         price_span=wording.price_span,
+        advice=str,  # The pages put in their own, which names their boxes.
     )
     environment.globals.update(
         wording=wording,
+        boxed_keys=(),
         charts=charts,
         money_wording=money,
         note_wording=notes,

@@ -7,6 +7,7 @@ import numpy as np
 
 from data_contracts.distributions import median_of
 from data_contracts.project import Project
+from data_contracts.remedies import Remedy
 from data_contracts.site import Site
 from data_contracts.survey.model import MAX_MONTHLY_BUDGET_USD, MIN_MONTHLY_BUDGET_USD
 from data_contracts.survey.quality import FEW_FOR_A_GRID
@@ -88,8 +89,7 @@ def _flags(households: Households, result: CommunityResult, project: Project) ->
         yield Flag(
             kind="sample_as_census",
             message=f"The {result.surveyed} surveyed are taken to be all who will connect, so each bears "
-            "much of the site's cost. If they are a sample, give its size with --communities or "
-            "community_customers.",
+            f"much of the site's cost. {Remedy.GIVE_SIZE}",
         )
     homes = households.classes == HOUSEHOLDS
     if result.size_from == "counts":

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from data_contracts.project import Project
+from data_contracts.remedies import Remedy
 from data_contracts.results import Floats, Ints
 from data_contracts.supply import ASSUMED_TARIFF_USD_PER_KWH
 from data_contracts.survey.model import Survey
@@ -61,14 +62,14 @@ def forecast_and_price(
     if project.revenue == "tariff" and np.isnan(first_known(chosen, usual)).any():
         warnings.append(
             f"Where no tariff is given, {ASSUMED_TARIFF_USD_PER_KWH:.2f} USD a kWh is assumed. "
-            "Set tariff_usd_per_kwh, or give one for each community."
+            + Remedy.SET_TARIFF
         )
     unmoved = (taken | np.isnan(forecast.tariff_usd_per_kwh)) & is_set
     if unmoved.any() and project.demand.forecast_tariff_usd_per_kwh is None:
         whose = "Metered use is" if (taken & is_set).any() else "This model's forecast is"
         warnings.append(
             f"{whose} taken to hold at the tariff that you set, so another tariff does not move it. "
-            "If it was at another price, give that as demand.forecast_tariff_usd_per_kwh."
+            + Remedy.SET_METERED_TARIFF
         )
     if (
         project.demand.forecast_tariff_usd_per_kwh
