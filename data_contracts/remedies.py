@@ -13,6 +13,11 @@ class Remedy(StrEnum):
     SET_LATITUDE = "Set it in [site]."
     SET_PLACE = "Set latitude, and longitude too if you can, in [site]."
     CHECK_SUNSHINE = "Check insolation_kwh_per_m2_day."
+    SET_RATE = "The project file needs its rate under [units_per_usd]."
+    SET_RATES = "The project file needs each currency's rate under [units_per_usd]."
+    SET_PERIOD = 'If not, add a line such as per = "week".'
+    FILL_ANSWERS = 'Answers set to "" were not understood, and count as no answer until you fill them in.'
+    SET_METER_UNIT = "Name it in the header, as in energy (Wh), or give the unit (--unit): Wh, kWh, W or kW."
     MAP_USEFUL_COLUMNS = "Draft a mapping with check --suggest-mapping."
     MAP_COLUMNS = (
         "Draft a mapping with: surveyload check FILE --suggest-mapping --out mapping.toml. "

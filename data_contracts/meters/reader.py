@@ -16,6 +16,7 @@ from data_contracts.meters.model import (
     MeterSettings,
 )
 from data_contracts.meters.shape import time_downwards
+from data_contracts.remedies import Remedy
 from data_contracts.results import Floats
 from data_contracts.settings import validate_settings
 from data_contracts.source import SourceLike, open_source
@@ -67,8 +68,7 @@ def meters_from_table(
     table.raise_problems()
     series = _tidied(table, layout)
     if any(one.unit is None for one in series.values()):
-        fix = "Name it in the header, as in energy (Wh), or give the unit (--unit): Wh, kWh, W or kW."
-        table.refuse("The file does not say what unit its readings are in", fix)
+        table.refuse("The file does not say what unit its readings are in", Remedy.SET_METER_UNIT.value)
     if not any(len(one.times_s) > 1 for one in series.values()):
         table.refuse("No customer has two readings", "Give each reading's time, customer and energy.")
     table.raise_problems()

@@ -77,6 +77,12 @@ def quality_of(store: Store, survey_id: str) -> QualityReport:
     return QualityReport.model_validate_json(store.read(SurveyRow.report, survey_id))
 
 
+def reading_notes(report: QualityReport) -> list[str]:
+    """What was said in reading a survey and any meter file joined to it, less the checks' findings."""
+    findings = set(map(str, report.findings))
+    return [text for text in report.warnings if text not in findings]
+
+
 def keep_file(store: Store, kind: FileKind, source: Source) -> FileRow:
     _READERS[kind](source)
     return store.add(FileRow(name=source.name, kind=kind, content=source.data))

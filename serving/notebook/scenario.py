@@ -10,7 +10,8 @@ import pandas as pd
 from data_contracts.display.frames import frame_of
 from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, summary
 from data_contracts.errors import InputError, Problem
-from serving.output.wording.simulation import OBJECTIVES, AnyResult, fleet_of
+from serving.output.wording.design import fleet_of
+from serving.output.wording.simulation import OBJECTIVES, AnyResult
 from serving.usecases import simulation
 from serving.usecases.simulation import Method, ScenarioRun
 from simulator.analyses.comparison import Candidate

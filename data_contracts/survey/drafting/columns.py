@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from data_contracts.remedies import Remedy
 from data_contracts.survey.amounts import holds_geopoints, midpoint
 from data_contracts.survey.answers import NO_ANSWER_CODES, Answers, answer_key
 from data_contracts.survey.columns import COLUMNS, Kind
@@ -104,9 +105,7 @@ def _set_answers(draft: DraftColumn, guesses: Mapping[str, Answer]) -> None:
     if draft.answers:
         draft.checks.append("The meanings of the answers are guesses.")
     if "" in draft.answers.values():
-        draft.checks.append(
-            'Answers set to "" were not understood, and count as no answer until you fill them in.'
-        )
+        draft.checks.append(Remedy.FILL_ANSWERS.value)
 
 
 def _amounts(name: str, texts: list[str]) -> dict[str, Answer]:
@@ -137,9 +136,7 @@ def _units(draft: DraftColumn, table: Table, name: str, header: str, texts: list
                 f"Each row's span of time is read from {stated}. Explain any codes under per_answers."
             )
         elif theirs is None:
-            draft.checks.append(
-                f'The amounts are taken to be for a {ours}. If not, add a line such as per = "week".'
-            )
+            draft.checks.append(f"The amounts are taken to be for a {ours}. {Remedy.SET_PERIOD}")
     if name.startswith("kwh") and mentions(wording, "wh_"):
         draft.scale = 0.001
     if name == "months_connected" and mentions(wording, YEARLY) and all(map(parse_number, texts)):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from data_contracts.remedies import Remedy
 from data_contracts.survey.countries import COUNTRY_HEADERS, country_currency
 from data_contracts.survey.drafting.columns import DraftColumn, distinct_answers
 from data_contracts.survey.drafting.fit import median_amount
@@ -50,9 +51,7 @@ def draft_currency(table: Table, money: Mapping[str, str]) -> DraftCurrency:
         column.checks.append("Each row's money is taken to be in its country's currency.")
         if unknown := [name for name, code in codes.items() if not code]:
             column.checks.append(f"Add the currency of {listed(unknown, len(unknown))} under answers.")
-        return DraftCurrency(
-            "The project file needs each currency's rate under [units_per_usd].", column=column
-        )
+        return DraftCurrency(Remedy.SET_RATES.value, column=column)
     if len(in_cells) == 1:
         return _one(in_cells.pop(), "as the amounts say")
     if is_local and len(found := set(codes.values())) == 1 and (code := found.pop()):
@@ -68,7 +67,7 @@ def draft_currency(table: Table, money: Mapping[str, str]) -> DraftCurrency:
 
 
 def _one(code: str, why: str) -> DraftCurrency:
-    rate = "" if code == "USD" else " The project file needs its rate under [units_per_usd]."
+    rate = "" if code == "USD" else f" {Remedy.SET_RATE}"
     return DraftCurrency(f"Money seems to be in {code}, {why}.{rate}", code)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from data_contracts.errors import Problem
 from data_contracts.remedies import Remedy, split_remedy
-from serving.http.pages.assumptions import BOXES
+from serving.output.wording.assumptions import NAMES
 
 _TABLE = "the table of communities"
 _REMEDIES = {
@@ -17,20 +17,30 @@ _REMEDIES = {
     Remedy.SET_LATITUDE: f"Type it under “Latitude”, in {_TABLE} or for all.",
     Remedy.SET_PLACE: "Type the latitude, and the longitude too if you can, under “Place and weather”.",
     Remedy.CHECK_SUNSHINE: "Check “Mean sunshine”.",
+    Remedy.SET_RATE: "",  # The boxes for these three stand beside the note.
+    Remedy.SET_RATES: "",
+    Remedy.SET_PERIOD: "",
+    Remedy.FILL_ANSWERS: "Blank answers were not understood, and count as no answer until you fill them in.",
+    Remedy.SET_METER_UNIT: "Choose it under “Unit of the readings”, and the file again.",
     Remedy.MAP_USEFUL_COLUMNS: "To use them, upload the file again and match them.",
 }
 _WITH_THE_FILE = {
     Remedy.MAP_COLUMNS: "Match your columns below.",
     Remedy.MAP_ANSWER: "Or correct that question's column or answers below.",
 }
-_DOTTED_KEY = re.compile(r"(?<![\w.])[a-z_]+\.[a-z0-9_]+(?![\w-]|\.\w)")
+# A warning about settings opens with their keys. Further on, the like could be a user's own header.
+_OPENING_KEYS = re.compile(r"^[a-z0-9_.]+(, [a-z0-9_.]+)*(?= )")
 
 
 def in_box_words(text: str) -> str:
-    """A warning as a page gives it. A key stays only where its setting has no box."""
+    """A warning as a page gives it. A key stays only where its setting has no name on the pages."""
     said, remedy = split_remedy(text)
-    said = _DOTTED_KEY.sub(lambda key: f"“{BOXES[key[0]].label}”" if key[0] in BOXES else key[0], said)
-    return said + (_REMEDIES.get(remedy, remedy) if remedy else "")
+    said = _OPENING_KEYS.sub(lambda keys: ", ".join(map(_by_name, keys[0].split(", "))), said)
+    return (said + (_REMEDIES.get(remedy, remedy) if remedy else "")).rstrip()
+
+
+def _by_name(key: str) -> str:
+    return f"“{NAMES[key][0]}”" if key in NAMES and "." in key else key
 
 
 def in_page_words(problems: Iterable[Problem], *, has_file: bool) -> list[Problem]:

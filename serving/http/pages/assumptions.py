@@ -13,6 +13,7 @@ from data_contracts.project import Project
 from data_contracts.supply import ASSUMED_TARIFF_USD_PER_KWH
 from data_contracts.viability import MAX_LIFETIME_YEARS
 from serving.http.pages.forms import Fields, typed_text
+from serving.output.wording.assumptions import NAMES, scale_of
 
 MAX_TYPED_TARIFF_USD_PER_KWH = 5  # More is cents, or local money.
 _DEFAULTS = Project()
@@ -22,11 +23,9 @@ _NEPAL = "From Reiner Lemoine Institut (2019)."
 
 @dataclass(frozen=True)
 class Box:
-    """One setting on the form. A unit that starts with % is typed as a percentage."""
+    """One setting on the form."""
 
     key: str
-    label: str
-    unit: str
     about: str = ""
     """Else the setting's own description, which gives its default's source."""
     least: float = 0
@@ -41,11 +40,11 @@ class Box:
 
     @property
     def title(self) -> str:
-        return f"{self.label}, {self.unit}"
+        return ", ".join(NAMES[self.key])
 
     @property
     def scale(self) -> int:
-        return 100 if self.unit.startswith("%") else 1
+        return scale_of(self.key)
 
     def value_in(self, project: Project) -> Any:
         return reduce(getattr, self.key.split("."), project)
@@ -82,71 +81,71 @@ class Box:
 GROUPS: dict[str, tuple[Box, ...]] = {
     "Tariff and subsidy": (
         Box(
-            "tariff_usd_per_kwh", "Tariff", "USD a kWh",
+            "tariff_usd_per_kwh",
             f"Blank takes the survey's own, or else {ASSUMED_TARIFF_USD_PER_KWH:.2f}. Most of Renewvia's "
             "Kenyan sites charged 0.5 to 0.6. People buy less as it rises.",
             most=MAX_TYPED_TARIFF_USD_PER_KWH, when_unset="Not set",
         ),
-        Box("billing.monthly_charge_usd", "Fixed charge", "USD a customer a month", most=1e6),
-        Box("billing.connection_fee_usd", "Connection fee", "USD", most=1e6),
-        Box("billing.collection_rate", "Bills collected", "%", "That is for prepaid meters.", most=100),
+        Box("billing.monthly_charge_usd", most=1e6),
+        Box("billing.connection_fee_usd", most=1e6),
+        Box("billing.collection_rate", "That is for prepaid meters.", most=100),
         Box(
-            "ability_to_pay.share", "Ability to pay", "%",
+            "ability_to_pay.share",
             f"The most of its spending that a household gives to electricity. {_NEPAL}", most=100,
         ),
         Box(
-            "ranking.budget_usd", "Subsidy budget", "USD",
+            "ranking.budget_usd",
             "Picks the communities that connect the most customers.", most=1e12, when_unset="None",
         ),
     ),
     "Costs": (
-        Box("costs.pv_usd_per_kwp", "Solar modules", "USD a kWp"),
-        Box("costs.balance_usd_per_kwp", "Racks and cables", "USD a kWp"),
-        Box("costs.battery_usd_per_kwh", "Battery", "USD a kWh"),
-        Box("costs.inverter_usd_per_kw", "Inverter", "USD a kW"),
-        Box("costs.generator_usd_per_kw", "Diesel generator", "USD a kW"),
-        Box("costs.development_usd_per_kwp", "Installation", "USD a kWp"),
-        Box("costs.line_usd_per_km", "Lines", "USD a km"),
-        Box("costs.network_usd_per_customer", "Connection", "USD a customer"),
-        Box("costs.site_usd", "Site works", "USD a site"),
-        Box("costs.fixed_usd_per_month", "Staff", "USD a site a month"),
-        Box("costs.customer_usd_per_month", "Customer service", "USD a customer a month"),
-        Box("fuel.usd_per_litre", "Diesel fuel", "USD a litre", most=20),
+        Box("costs.pv_usd_per_kwp"),
+        Box("costs.balance_usd_per_kwp"),
+        Box("costs.battery_usd_per_kwh"),
+        Box("costs.inverter_usd_per_kw"),
+        Box("costs.generator_usd_per_kw"),
+        Box("costs.development_usd_per_kwp"),
+        Box("costs.line_usd_per_km"),
+        Box("costs.network_usd_per_customer"),
+        Box("costs.site_usd"),
+        Box("costs.fixed_usd_per_month"),
+        Box("costs.customer_usd_per_month"),
+        Box("fuel.usd_per_litre", most=20),
     ),
     "Finance": (
         Box(
-            "finance.debt_share", "Debt", "% of capital",
+            "finance.debt_share",
             f"The most that is borrowed; less if earnings cannot serve it. {_WILLIAMS}", most=100,
         ),
-        Box("finance.interest_rate", "Interest", "% a year", f"Above inflation. {_WILLIAMS}", most=50),
-        Box("finance.loan_years", "Loan term", "years", _WILLIAMS, least=1, most=40, whole=True),
+        Box("finance.interest_rate", f"Above inflation. {_WILLIAMS}", most=50),
+        Box("finance.loan_years", _WILLIAMS, least=1, most=40, whole=True),
         Box(
-            "finance.cost_of_equity", "Required return", "% a year",
+            "finance.cost_of_equity",
             f"The investor's, above inflation. It sets the grant. {_WILLIAMS}", most=100,
         ),
-        Box("finance.tax_rate", "Tax on profit", "%", _WILLIAMS, most=100),
+        Box("finance.tax_rate", _WILLIAMS, most=100),
         Box(
-            "ability_to_pay.lifetime_years", "Project life", "years", _NEPAL,
+            "ability_to_pay.lifetime_years", _NEPAL,
             least=1, most=MAX_LIFETIME_YEARS, whole=True,
         ),
     ),
     "Place and weather": (
         Box(
-            "site.latitude", "Latitude", "degrees north", "For communities with no place of their own.",
+            "site.latitude", "For communities with no place of their own.",
             least=-90, most=90, when_unset="Not set",
         ),
         Box(
-            "site.longitude", "Longitude", "degrees east", "West and south are negative.",
+            "site.longitude", "West and south are negative.",
             least=-180, most=180, when_unset="Not set",
         ),
         Box(
-            "site.insolation_kwh_per_m2_day", "Mean sunshine", "kWh/m² a day",
+            "site.insolation_kwh_per_m2_day",
             "An assumption: cloudy coasts have 4. A weather file replaces it.", least=0.1, most=9,
         ),
     ),
     "Meters": (
         Box(
-            "demand.forecast_tariff_usd_per_kwh", "Price paid when metered", "USD a kWh",
+            "demand.forecast_tariff_usd_per_kwh",
             "Where the survey states none. With it, another tariff moves demand from what the meters showed.",
             least=0.01, most=MAX_TYPED_TARIFF_USD_PER_KWH, when_unset="Not set",
         ),

@@ -5,7 +5,6 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from data_contracts.distributions import Distribution, median_of
-from serving.http.pages.assumptions import BOXES
 from serving.http.pages.forms import typed_text
 from serving.http.pages.rendering import page
 from serving.http.pages.runs import FIRST_ROWS
@@ -13,6 +12,7 @@ from serving.http.pages.villages import Cells
 from serving.http.results import compared, finished_job
 from serving.http.service import HEAVY, TheService
 from serving.jobs.kinds.ranking import RankingRequest
+from serving.output.wording.assumptions import NAMES, scale_of
 from serving.usecases.run_comparison import Difference
 
 router = APIRouter()
@@ -30,7 +30,7 @@ _LABELS = {
     "ranking.rank_by": "Order",
     "counts": "Customers by type",
     **{name: field.title for name, field in Cells.model_fields.items()},
-    **{key: box.title for key, box in BOXES.items()},
+    **{key: ", ".join(name) for key, name in NAMES.items()},
 }
 
 
@@ -51,11 +51,14 @@ def compare(service: TheService, before: str, after: str, request: Request) -> R
 def _in_words(difference: Difference) -> tuple[str, str, str]:
     key, values = difference.key, (difference.before, difference.after)
     label = _LABELS.get(key) or key.replace("units_per_usd.", "One USD in ")
-    scale = BOXES[key].scale if key in BOXES else 1
-    before, after = (_value(value, scale) for value in values)
-    if before == after:  # Only the spread differs.
-        before, after = map(str, values)
+    before, after = (_value(value, scale_of(key)) for value in values)
+    if before == after:  # Only the spread differs, or a digit that was rounded off.
+        before, after = (_parts(value) if isinstance(value, dict) else str(value) for value in values)
     return label, before, after
+
+
+def _parts(table: dict[str, Any]) -> str:
+    return ", ".join(f"{name} {typed_text(item)}" for name, item in table.items())
 
 
 def _value(value: Any, scale: int) -> str:
@@ -64,7 +67,7 @@ def _value(value: Any, scale: int) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, dict) and "distribution" in value:
-        return f"About {_value(float(f'{median_of(Distribution.model_validate(value)):.6g}'), scale)}"
+        return f"About {_value(float(f'{median_of(Distribution.model_validate(value)):.3g}'), scale)}"
     if isinstance(value, dict):
-        return ", ".join(f"{name} {typed_text(item)}" for name, item in value.items())
+        return _parts(value)
     return f"{value * scale:,.10g}" if isinstance(value, int | float) else typed_text(value)

@@ -1,6 +1,5 @@
 """Confirming which of a file's columns are ours."""
 
-import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import get_args
@@ -14,7 +13,7 @@ from data_contracts.source import Source
 from data_contracts.survey.columns import COLUMNS
 from data_contracts.survey.mapping import Period, period_of
 from data_contracts.survey.units import USE_COLUMNS
-from serving.http.pages.advice import in_page_words
+from serving.http.pages.advice import in_box_words, in_page_words
 from serving.http.pages.answers import answer_boxes, corrected_answers
 from serving.http.pages.forms import Money, Posted, texts_of
 from serving.http.pages.held import HOLD_MINUTES, Held, Holding
@@ -24,10 +23,6 @@ from serving.http.uploads import keep_survey
 from serving.usecases.checking import MappingDraft, open_survey, suggest_mapping
 
 router = APIRouter()
-# The page has boxes for these, so a note need not say how to write them in a file.
-_HOW_TO_IN_TOML = re.compile(
-    r" ?(If not, add a line such as per|The project file needs|Under answers)[^.]*\."
-)
 _METER_UNITS = {"kWh": 1.0, "Wh": 0.001}
 
 
@@ -45,8 +40,7 @@ def _mapping_page(
 ) -> Response:
     draft = upload.draft
     notes: dict[str, list[str]] = {}
-    for note in filter(None, (_HOW_TO_IN_TOML.sub("", note) for note in draft.notes)):
-        note = note.replace('Answers set to ""', "Blank answers")
+    for note in filter(None, map(in_box_words, draft.notes)):
         name, _, text = note.partition(": ")
         notes.setdefault(name if name in COLUMNS else "", []).append(text if name in COLUMNS else note)
     currency = draft.mapping.currency

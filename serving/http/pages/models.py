@@ -9,10 +9,11 @@ from pydantic import Field
 from data_contracts.errors import InputError, Problem
 from data_contracts.meters import read_meters
 from serving.http.api.models import Version
+from serving.http.pages.advice import in_page_words
 from serving.http.pages.forms import Fields, Posted, file_in, texts_of
 from serving.http.pages.rendering import go_to, page
 from serving.http.service import HEAVY, Service, TheService
-from serving.http.uploads import keep_with_meters
+from serving.http.uploads import keep_with_meters, quality_of, reading_notes
 from serving.jobs.kinds.training import TrainingRequest
 from serving.output.wording.demand import (
     against_builtin,
@@ -44,14 +45,17 @@ def all_models(service: TheService, request: Request) -> Response:
 def _models_page(service: Service, typed: Mapping[str, str], problems: Sequence[Problem] = ()) -> Response:
     versions = sorted(list_models(service.workspace).models, key=lambda model: model.created, reverse=True)
     newest = sorted(versions[:_MOST_COMPARED], key=lambda model: (model.name, -model.version))
+    surveys = service.store.newest(SurveyRow, limit=200)
+    chosen = next((survey for survey in surveys if survey.id == typed.get("survey_id")), None)
     return page(
         "models.html",
         422 if problems else 200,
-        problems=problems,
+        problems=in_page_words(problems, has_file=False),
+        notes=reading_notes(quality_of(service.store, chosen.id)) if chosen else [],
         models=[show_model(service.workspace, f"{model.name}:{model.version}") for model in newest],
         against_builtin=against_builtin,
         older=len(versions) - len(newest),
-        surveys=service.store.newest(SurveyRow, limit=200),
+        surveys=surveys,
         fields=_Training.model_fields,
         values={**dict.fromkeys(_Training.model_fields), "splits": DEFAULT_SPLITS, **typed},
     )

@@ -21,6 +21,7 @@ class NeedMap:
     legend: list[tuple[str, str]]
     points: list[dict[str, Any]]
     unplaced: int
+    shares_places: bool
     tiles: str = TILE_ORIGIN + "/{z}/{x}/{y}.png"
 
 
@@ -31,7 +32,8 @@ def need_map(ranking: Ranking) -> NeedMap | None:
         for place, item in enumerate(ranking.communities, 1)
         if item.latitude is not None and item.longitude is not None
     }
-    if len({(item.latitude, item.longitude) for item in placed.values()}) < min(max(len(placed), 1), 2):
+    spots = len({(item.latitude, item.longitude) for item in placed.values()})
+    if spots < min(max(len(placed), 1), 2):
         return None
     figure = KEYS[ranking.ranking.rank_by].figure
     needs_usd = {
@@ -65,4 +67,5 @@ def need_map(ranking: Ranking) -> NeedMap | None:
         [(colour, label) for colour, label in legend.items() if colour in used],
         points,
         len(ranking.communities) - len(placed),
+        spots < len(placed),
     )

@@ -25,6 +25,7 @@ from serving.http.results import (
     stored_ranking,
 )
 from serving.http.service import HEAVY, TheService
+from serving.http.uploads import quality_of, reading_notes
 from serving.jobs.kinds.ranking import RankingRequest
 from serving.jobs.kinds.training import TrainingRequest
 from serving.jobs.queue import problems_of
@@ -92,7 +93,14 @@ def all_runs(service: TheService, paging: Paged) -> Response:
 def run(service: TheService, id: str, request: Request) -> Response:
     job = service.store.get(JobRow, id, SHOWN)
     if job.status != "done":
-        return page("progress.html", job=job, problems=in_page_words(problems_of(job), has_file=False))
+        # A meter file is read as its training starts, so this is the first page that can say how.
+        trains_on = job.kind == TrainingRequest.kind and job.survey_id
+        return page(
+            "progress.html",
+            job=job,
+            problems=in_page_words(problems_of(job), has_file=False),
+            notes=reading_notes(quality_of(service.store, trains_on)) if trains_on else [],
+        )
     if job.kind == TrainingRequest.kind:
         model = ModelDetails.model_validate_json(service.store.read(JobRow.result, id) or "")
         return go_to(f"/models/{quote(model.name)}/{model.version}")

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Response
 from data_contracts.errors import InputError, Problem
 from data_contracts.scenario.version_1 import OLD_DEFAULTS_WARNING
 from data_contracts.survey.columns import COLUMNS
+from data_contracts.survey.model import MIN_MONTHLY_BUDGET_USD
 from serving.http.common import Paged
 from serving.http.communities import keep_communities
 from serving.http.pages.advice import in_page_words
@@ -19,7 +20,7 @@ from serving.http.pages.runs import SHOWN
 from serving.http.pages.villages import ROWS_A_PAGE, Cells, page_of
 from serving.http.results import download
 from serving.http.service import HEAVY, Service, TheService
-from serving.http.uploads import keep_file, quality_of
+from serving.http.uploads import keep_file, quality_of, reading_notes
 from serving.storage.tables import FileRow, JobRow, SurveyRow
 from serving.usecases.weather_services import SERVICES
 
@@ -46,7 +47,7 @@ def _survey_page(
 ) -> Response:
     store, id = service.store, form.survey.id
     report = quality_of(store, id)
-    understood, findings = report.understood, set(map(str, report.findings))
+    understood = report.understood
     models, model = form.models(service, keep_runs_model=keep_runs_model)
     questions = [
         Problem(one.message, one.fix, column=one.column, asks=one.asks)
@@ -61,9 +62,9 @@ def _survey_page(
         form=form,
         report=report,
         figures={one.community: one for one in understood.communities} if understood else {},
-        notes=[text for text in report.warnings if text not in findings]
-        + [OLD_DEFAULTS_WARNING] * (form.shown.format_version == 1),
+        notes=reading_notes(report) + [OLD_DEFAULTS_WARNING] * (form.shown.format_version == 1),
         columns=COLUMNS,
+        least_budget_usd=MIN_MONTHLY_BUDGET_USD,
         groups=GROUPS,
         fields=Options.model_fields,
         values=form.values(typed, model),

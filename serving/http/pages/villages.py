@@ -161,7 +161,7 @@ def _village(
         notes.append("Size from the survey.")
     if own.counts:
         notes.append(
-            "Counted: " + ", ".join(f"{n:,} {kind.replace('_', ' ')}" for kind, n in own.counts.items())
+            "Counted: " + ", ".join(f"{kind.replace('_', ' ')} {n:,}" for kind, n in own.counts.items())
         )
     if "tariff" in facts:
         notes.append(f"The survey's tariff, {facts['tariff']:.2f}, applies if you give none.")

@@ -135,7 +135,9 @@ def energy_chart(community: CommunityResult) -> Markup:
                 drawing.box(x(month + 0.12), y(below + kwh), x(month + 0.88), y(below), colour)
             below += kwh
     drawing.text(x(6), y.start + 32, "Month")
-    drawing.legend(x.end + 8, parts)
+    drawing.legend(
+        x.end + 8, {name: parts[name] for name, *kwh in zip(parts, *stacks, strict=True) if any(kwh)}
+    )
     return drawing.markup()
 
 

@@ -11,7 +11,8 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 from data_contracts.display.figure import finished, new_figure
 from data_contracts.display.palette import BLUE, GREY, ORANGE, RED, SKY
 from data_contracts.results import Estimate
-from serving.output.wording.simulation import OBJECTIVES, AnyResult, fleet_of, rule_of
+from serving.output.wording.design import fleet_of, rule_of
+from serving.output.wording.simulation import OBJECTIVES, AnyResult
 from serving.usecases.simulation import Sensitivity, Simulation, SizingResult, Tariff
 
 _ROWS = 10

@@ -72,7 +72,7 @@ class Drawing:
     def legend(self, right: float, colours: dict[str, str]) -> None:
         """One row along the top, ending at `right`."""
         for name, colour in reversed(colours.items()):
-            right -= 7 * len(name) + 22
+            right -= 7 * len(name) + 26
             self.box(right + 6, 3, right + 16, 13, colour)
             self.text(right + 20, 12, name, "start")
 

@@ -103,6 +103,8 @@ class Sheet:
         worksheet.set_paper(_A4)
         worksheet.set_landscape()
         worksheet.fit_to_pages(1, 0)
+        worksheet.set_margins(left=0.4, right=0.4)
+        worksheet.set_footer("&L&A&R&P")  # The sheet's name and the page's number.
 
     def title(self, text: str) -> None:
         self._sheet.write_string(self.row, 0, text, self._book.style(bold=True, font_size=14))

@@ -10,7 +10,8 @@ from data_contracts.tables.writing import Cell, csv_bytes
 from data_contracts.year import HOURS_IN_YEAR
 from serving.output.files.sheets import CENTS, PLAIN, TENTHS, TEXT, WHOLE, Book, Column, open_book
 from serving.output.files.statements import add_cash_flows, add_costs, add_energy
-from serving.output.wording.simulation import describe_design, figures_of, remarks_on
+from serving.output.wording.design import describe_design
+from serving.output.wording.simulation import figures_of, remarks_on
 from serving.usecases.simulation import ScenarioRun, Simulation, simulate
 from simulator.analyses.monte_carlo import hourly_dispatch, mean_cash_flow
 

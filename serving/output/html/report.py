@@ -6,7 +6,7 @@ from jinja2 import BaseLoader, Environment, PackageLoader, PrefixLoader, StrictU
 from markupsafe import Markup
 
 from serving.output.charts import ranking as charts
-from serving.output.wording import answers, assumptions, cash_flow, money, notes
+from serving.output.wording import answers, assumptions, cash_flow, design, money, notes
 from serving.output.wording import ranking as wording
 from simulator.ranking.results import Ranking
 
@@ -44,6 +44,7 @@ def add_report_helpers(environment: Environment) -> Environment:
         assumptions_of=assumptions.assumptions_of,
         other_settings=assumptions.other_settings,
         sources_of=assumptions.sources_of,
+        describe_design=design.describe_design,
         describe_debt=cash_flow.describe_debt,
         cash_flow_table=cash_flow.cash_flow_table,
     )

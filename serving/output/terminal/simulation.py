@@ -5,16 +5,9 @@ from pathlib import Path
 from data_contracts.errors import InputError, Problem
 from serving.output.terminal.printing import print_json, print_line, print_table, tell, warn
 from serving.output.wording.cash_flow import COVER_MEANING, cash_flow_table
+from serving.output.wording.design import describe_design, fleet_of, rule_of
 from serving.output.wording.ranking import part_name
-from serving.output.wording.simulation import (
-    OBJECTIVES,
-    AnyResult,
-    describe_design,
-    figures_of,
-    fleet_of,
-    remarks_on,
-    rule_of,
-)
+from serving.output.wording.simulation import OBJECTIVES, AnyResult, figures_of, remarks_on
 from serving.usecases.simulation import ScenarioBasis, Sensitivity, Simulation, SizingResult, Tariff
 
 CHART_ENDINGS = (".png", ".svg", ".pdf")

@@ -1,6 +1,7 @@
 """The first screen of every output: where to build, with what subsidy, how sure, and what would change it."""
 
 from collections.abc import Iterator
+from itertools import dropwhile
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def answers_of(ranking: Ranking) -> dict[str, list[str]]:
     answers = {
         "Where first": _joined(_where(ranking, ranked)),
         "Subsidy": _joined(_subsidy(ranking, ranked)),
-        "The budget": [describe_budget(ranking.budget)] if ranking.budget else [],
+        "The budget": _joined(_budget(ranking, ranked)),
         "A customer a month": _joined(_monthly(ranking, ranked)),
         "How sure": _joined(_sureness(ranking, ranked)),
         "What would change it": list(_levers(ranking, ranked)),
@@ -95,6 +96,14 @@ def _subsidy(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
         yield f"{income} are unlikely to cover the cost anywhere."
 
 
+def _budget(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
+    if ranking.budget:
+        yield describe_budget(ranking.budget)
+        after_a_gap = dropwhile(lambda item: item.funded, ranked)
+        if out_of_turn := [item for item in after_a_gap if item.funded]:
+            yield f"It takes {names(out_of_turn)} out of turn, since the sum then connects the most."
+
+
 def _monthly(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     first = ranked[0]
     pays, costs = money.monthly_payment(first, ranking), money.monthly(first.cost_usd, first, ranking)
@@ -124,16 +133,18 @@ def _sureness(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
         yield f"{first.community} could fall to place {first.rank_worst:,}."
     elif rest and not rivals:
         yield f"{first.community} comes first in at least 9 of 10 simulated futures."
-    if len(ranked) > top and first.chance_in_top is not None and first.rank_worst != 1:
+    if len(ranked) > top and first.chance_in_top is not None and (first.rank_worst or 0) > top:
         place = "first" if top == 1 else f"in the first {top:,}"
         yield f"Its chance of being {place} is {chance(first.chance_in_top)}."
     grant = money.grant_per_customer(first)
     if need := grant or first.gap_per_customer_usd:
         figure = "grant" if grant else "gap"
         yield f"In 9 of 10 futures the {figure} in {first.community} is {span(need)} USD a customer."
-    if ranking.basis.meters_used is not None:
-        yield f"Demand is forecast {'with' if ranking.basis.meters_used else 'without'} local meter readings."
-    if ranking.basis.cost_estimator:
+    if (basis := ranking.basis).meters_used is not None:
+        model = f"the model {basis.model}" if basis.model_version else f"the {basis.model} model"
+        meters = "with" if basis.meters_used else "without"
+        yield f"Demand is forecast by {model}, {meters} these customers' own meters."
+    if basis.cost_estimator:
         yield "This is a quick screening: rank the short list in full before committing money."
 
 

@@ -12,34 +12,43 @@ from serving.output.wording.ranking import percent, whole
 from simulator.ranking.results import Basis, Ranking
 
 _TARIFF = "tariff_usd_per_kwh"
-# The key, its name and its unit. A unit that starts with % is a share.
-_MAIN = (
-    (_TARIFF, "Usual tariff", "USD a kWh"),
-    ("billing.monthly_charge_usd", "Standing charge", "USD a month"),
-    ("billing.connection_fee_usd", "Connection fee", "USD"),
-    ("billing.collection_rate", "Bills that are paid", "%"),
-    ("ability_to_pay.share", "Most that a household spends", "% of its budget"),
-    ("ability_to_pay.lifetime_years", "Project life", "years"),
-    ("ability_to_pay.discount_rate", "Discount rate in the gap", "% a year"),
-    ("costs.site_usd", "Site and development", "USD a site"),
-    ("costs.line_usd_per_km", "Lines", "USD a km"),
-    ("network.line_m_per_customer", "Line, where none is known", "m a customer"),
-    ("costs.network_usd_per_customer", "Connection", "USD a customer"),
-    ("costs.meter_usd_per_customer", "Meter", "USD a customer"),
-    ("costs.pv_usd_per_kwp", "Solar panels", "USD a kWp"),
-    ("costs.balance_usd_per_kwp", "Mounting and wiring", "USD a kWp"),
-    ("costs.battery_usd_per_kwh", "Battery", "USD a kWh"),
-    ("costs.inverter_usd_per_kw", "Inverter", "USD a kW"),
-    ("costs.generator_usd_per_kw", "Generator", "USD a kW"),
-    ("costs.fixed_usd_per_month", "Running a site", "USD a month"),
-    ("costs.customer_usd_per_month", "Serving a customer", "USD a month"),
-    ("fuel.usd_per_litre", "Diesel", "USD a litre"),
-    ("finance.debt_share", "Most that is borrowed", "% of capital"),
-    ("finance.interest_rate", "Interest", "% a year"),
-    ("finance.loan_years", "Term of the loan", "years"),
-    ("finance.cost_of_equity", "Investor's required return", "% a year"),
-    ("finance.tax_rate", "Tax", "% of profit"),
-)
+# A setting's name and unit, the same on the form and in results. A unit that starts with % is a share.
+_MAIN = {
+    _TARIFF: ("Tariff", "USD a kWh"),
+    "billing.monthly_charge_usd": ("Fixed charge", "USD a customer a month"),
+    "billing.connection_fee_usd": ("Connection fee", "USD"),
+    "billing.collection_rate": ("Bills collected", "%"),
+    "ability_to_pay.share": ("Ability to pay", "% of spending"),
+    "ability_to_pay.lifetime_years": ("Project life", "years"),
+    "ability_to_pay.discount_rate": ("Discount rate in the gap", "% a year"),
+    "costs.site_usd": ("Site and development", "USD a site"),
+    "costs.line_usd_per_km": ("Lines", "USD a km"),
+    "network.line_m_per_customer": ("Line, where none is known", "m a customer"),
+    "costs.network_usd_per_customer": ("Connection", "USD a customer"),
+    "costs.meter_usd_per_customer": ("Meter", "USD a customer"),
+    "costs.pv_usd_per_kwp": ("Solar modules", "USD a kWp"),
+    "costs.balance_usd_per_kwp": ("Racks and cables", "USD a kWp"),
+    "costs.battery_usd_per_kwh": ("Battery", "USD a kWh"),
+    "costs.inverter_usd_per_kw": ("Inverter", "USD a kW"),
+    "costs.generator_usd_per_kw": ("Diesel generator", "USD a kW"),
+    "costs.development_usd_per_kwp": ("Installation", "USD a kWp"),
+    "costs.fixed_usd_per_month": ("Staff", "USD a site a month"),
+    "costs.customer_usd_per_month": ("Customer service", "USD a customer a month"),
+    "fuel.usd_per_litre": ("Diesel fuel", "USD a litre"),
+    "finance.debt_share": ("Debt", "% of capital at most"),
+    "finance.interest_rate": ("Interest", "% a year"),
+    "finance.loan_years": ("Loan term", "years"),
+    "finance.cost_of_equity": ("Required return", "% a year"),
+    "finance.tax_rate": ("Tax on profit", "%"),
+}
+NAMES = _MAIN | {
+    "ranking.budget_usd": ("Subsidy budget", "USD"),
+    "site.latitude": ("Latitude", "degrees north"),
+    "site.longitude": ("Longitude", "degrees east"),
+    "site.insolation_kwh_per_m2_day": ("Mean sunshine", "kWh/m² a day"),
+    "demand.forecast_tariff_usd_per_kwh": ("Price paid when metered", "USD a kWh"),
+    "demand.price_elasticity": ("Price elasticity", "in % of use for a 1% dearer kWh"),
+}
 
 
 @dataclass(frozen=True)
@@ -54,12 +63,17 @@ class Assumption:
     key: str
 
 
+def scale_of(key: str) -> int:
+    """100 for a share that people read and type as a percentage."""
+    return 100 if key in NAMES and NAMES[key][1].startswith("%") else 1
+
+
 def assumptions_of(ranking: Ranking) -> list[Assumption]:
     """The settings that a planner is most likely to check. Those that the ranking lacks are left out."""
     settings, found = _settings(ranking), []
-    for key, name, unit in _MAIN:
+    for key, (name, unit) in _MAIN.items():
         value, is_default = settings.get(key, (None, True))
-        scale = 100 if unit.startswith("%") else 1
+        scale = scale_of(key)
         if isinstance(value, dict):
             low, middle, high = (scale * Distribution(**value).quantile(np.array([0.05, 0.5, 0.95]))).tolist()
             found.append(Assumption(name, middle, (low, high), unit, is_default, key))
@@ -70,11 +84,10 @@ def assumptions_of(ranking: Ranking) -> list[Assumption]:
 
 def other_settings(ranking: Ranking, *, defaults: bool) -> dict[str, str]:
     """The rest, as text by key: those left at their defaults, or those that were not."""
-    main = {key for key, _, _ in _MAIN}
     return {
-        key: _text(value)
+        _as_in_a_file(key): _text(value)
         for key, (value, is_default) in _settings(ranking).items()
-        if key not in main and is_default == defaults
+        if key not in _MAIN and is_default == defaults
     }
 
 
@@ -125,6 +138,12 @@ def _settings(ranking: Ranking) -> dict[str, tuple[Any, bool]]:
             if value is not None:
                 settings[f"{prefix}.{name}"] = value, value == type(chosen).model_fields[name].default
     return settings
+
+
+def _as_in_a_file(key: str) -> str:
+    """A community's name needs quotes there."""
+    table, _, name = key.partition(".")
+    return f"{table}.{_text(name)}" if table in ("sites", "communities") and name else key
 
 
 def _text(value: object) -> str:

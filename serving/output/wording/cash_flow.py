@@ -39,7 +39,7 @@ def cash_flow_table(years: list[CashFlowYear]) -> tuple[list[str], list[list[str
     if any(year.dscr for year in years):
         headers += [COVER, f"{COVER}, low"]
         for row, cover in zip(rows, [*(year.dscr for year in years), None], strict=True):
-            row += [f"{cover.p50:z.2f}", f"{cover.p05:z.2f}"] if cover else ["", ""]
+            row += [_cover(cover.p50), _cover(cover.p05)] if cover else ["", ""]
     return headers, rows
 
 
@@ -49,4 +49,11 @@ def describe_debt(years: list[CashFlowYear]) -> str:
     if not covers:
         return "Nothing is borrowed, so there is no debt cover to show."
     low, year = min(covers)
+    if low < 0:
+        return f"{COVER_MEANING} In year {year}, 1 future in 20 or more leaves nothing to pay a lender."
     return f"{COVER_MEANING} The worst year is year {year}, with a low of {low:z.2f}."
+
+
+def _cover(ratio: float) -> str:
+    """A loss over a small payment is a large negative ratio, whose size means nothing."""
+    return "below 0" if ratio < 0 else f"{ratio:z.2f}"

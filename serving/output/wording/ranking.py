@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 
 from data_contracts.results import Estimate
-from data_contracts.scenario import Design
 from data_contracts.tables.words import counted, listed
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Budget, CommunityResult, Ranking
@@ -133,16 +132,6 @@ def other_reasons(community: CommunityResult) -> str:
 def places(community: CommunityResult) -> str:
     best, worst = community.rank_best, community.rank_worst
     return str(best) if best == worst else f"{best} to {worst}"
-
-
-def describe_design(design: Design) -> str:
-    parts = [
-        design.pv_kwp and f"{about(design.pv_kwp)} kWp PV",
-        design.battery_kwh and f"{about(design.battery_kwh)} kWh battery",
-        design.inverter_kw and f"{about(design.inverter_kw)} kW inverter",
-        " + ".join(map(about, design.generators_kw)) + " kW diesel" if design.generators_kw else "",
-    ]
-    return ", ".join(str(part) for part in parts if part) or "no generation"
 
 
 def describe_moves(adaptation: Adaptation) -> str:

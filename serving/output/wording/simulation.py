@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from data_contracts.results import Estimate
-from data_contracts.scenario import Design
 from serving.output.wording.ranking import chance
 from serving.usecases.simulation import Sensitivity, Simulation, SizingResult, Tariff
 
@@ -14,26 +13,6 @@ OBJECTIVES = {
     "median_npv": "highest median NPV",
     "downside_npv": "highest downside NPV",
 }
-
-
-def fleet_of(design: Design) -> str:
-    return " + ".join(f"{rating:g}" for rating in design.generators_kw)
-
-
-def rule_of(design: Design) -> str:
-    """The dispatch rule, where it makes a difference."""
-    return design.dispatch.replace("_", " ") if design.generators_kw and design.battery_kwh else ""
-
-
-def describe_design(design: Design) -> str:
-    parts = [
-        design.pv_kwp and f"{design.pv_kwp:g} kWp PV",
-        design.battery_kwh and f"{design.battery_kwh:g} kWh battery",
-        design.inverter_kw and f"{design.inverter_kw:g} kW inverter",
-        design.generators_kw and f"{fleet_of(design)} kW diesel",
-        rule_of(design),
-    ]
-    return ", ".join(str(part) for part in parts if part) or "no equipment"
 
 
 def figures_of(result: Simulation) -> list[tuple[str, Estimate | None, str]]:

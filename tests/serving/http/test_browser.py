@@ -67,6 +67,10 @@ def check(page):
     page.wait_for_load_state()
     page.evaluate("document.querySelectorAll('details').forEach(item => item.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], page.url
+    captions = page.eval_on_selector_all(
+        "caption", "all => all.map(one => one.getBoundingClientRect().right)"
+    )
+    assert max(captions, default=0) <= PHONE["width"], page.url
     assert page.locator("img[src=x]").count() == 0
     found = Axe().run(page).response["violations"]
     assert [(fault["id"], fault["nodes"][0]["html"]) for fault in found] == [], page.url
@@ -170,6 +174,15 @@ def test_a_ranking_follows_other_assumptions_at_once_and_its_map_asks_for_tiles_
     with page.expect_request("**/tiles/**"):
         page.get_by_label("Show a background map").check()
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("© OpenStreetMap contributors")
+
+    page.locator("figure.map").evaluate("""map => {
+        const inOnePlace = JSON.parse(map.dataset.points).map(one => ({...one, at: [1, 35]}));
+        map.dataset.points = JSON.stringify(inOnePlace);
+        document.dispatchEvent(new Event("reranked"));
+    }""")
+    expect(page.locator(".leaflet-tooltip")).to_contain_text(["and 5 more"])
+    page.locator("path.leaflet-interactive").click()
+    expect(page.locator(".leaflet-popup-content a")).to_have_count(6)
 
 
 @pytest.mark.parametrize("path", ["/surveys", "/runs", "/models"])

@@ -99,6 +99,13 @@ def test_the_page_trains_from_a_survey_and_a_meter_file(server, http):
     meters = "\n".join(
         ["timestamp," + ",".join(ids), *(f"2024-03-{day:02} 00:00,{readings(day)}" for day in range(1, 32))]
     )
-    run = http.post("/models", data=form, files={"meters": ("meters.csv", meters)}).headers["location"]
+    files = {"meters": ("meters.csv", meters + "\n" + meters.splitlines()[-1])}
+    assert "under “Unit of the readings”" in http.post("/models", data=form | {"unit": ""}, files=files).text
+    run = http.post("/models", data=form, files=files).headers["location"]
+    repeated = "Repeated readings were counted once: 30."
+    assert repeated in http.get(run, follow_redirects=True).text
+    joined = http.get(run.replace("/runs", "/v1/jobs")).json()["survey_id"]
+    assert repeated in http.get("/models", params={"survey_id": joined}).text
     assert server.result(run.replace("/runs", "/v1/trainings"))["customers"] == 30
     assert http.get(run).headers["location"] == "/models/from%20the%20page/1"
+    assert repeated in http.get("/models/from%20the%20page/1").text

@@ -95,7 +95,10 @@ def test_the_meaning_of_an_answer_is_corrected_on_the_page(http):
 @pytest.mark.parametrize(
     ("typed", "said"),
     [
-        ({"share_percent": "500"}, "Ability to pay, %: Input should be less than or equal to 100"),
+        (
+            {"share_percent": "500"},
+            "Ability to pay, % of spending: Input should be less than or equal to 100",
+        ),
         ({"latitude": "3"}, "both latitude and longitude"),
         ({"currency": "KES"}, "Give the KES that one USD buys"),
         ({"rate": "120"}, "the currency is USD"),

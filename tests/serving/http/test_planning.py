@@ -7,9 +7,12 @@ from types import SimpleNamespace
 import pytest
 
 from data_contracts.communities import Community
+from data_contracts.errors import Problem
 from data_contracts.project import Project, read_project
+from data_contracts.remedies import Remedy
 from data_contracts.source import Source
 from serving.http.pages import ranking_form
+from serving.http.pages.advice import in_box_words, in_page_words
 from serving.http.pages.assumptions import BOXES, apply_boxes
 from serving.http.pages.need_map import need_map
 from serving.http.pages.villages import Village
@@ -64,6 +67,27 @@ def test_a_list_is_ranked_with_no_survey_and_the_default_sunshine_is_still_flagg
     assert "default_sunshine" in [flag["kind"] for flag in marys["flags"]]
 
 
+def test_the_pages_name_a_box_where_the_report_names_a_key(http, runs):
+    run = f"/runs/{runs[1]}"
+    report, page = (http.get(path).text for path in (f"{run}/download?format=html", run))
+    for key, box in ("Set tariff_usd_per_kwh", "under “Tariff”"), ("in [site]", "under “Latitude”"):
+        assert (key in report, key in page, box in report, box in page) == (True, False, False, True)
+    assert "[site]" not in http.get(f"{run}/community?place=2").text
+    assert ("<code>costs.site_usd" in page, "<code>costs.meter_usd" in page) == (False, True)
+
+
+@pytest.mark.parametrize("remedy", Remedy)
+def test_no_remedy_reaches_a_page_with_a_key_or_a_flag(remedy):
+    (reworded,) = in_page_words([Problem("It is wrong", f"Look. {remedy}")], has_file=True)
+    assert reworded.fix.startswith("Look. ")
+    assert not re.search(r'_|--|\[|=|""', reworded.fix)
+
+
+def test_a_setting_with_no_effect_goes_by_its_name_on_the_form():
+    said = in_box_words("fuel.usd_per_litre, fuel.delivery_litres have no effect here: see site.latitude.")
+    assert said == "“Diesel fuel”, fuel.delivery_litres have no effect here: see site.latitude."
+
+
 def test_two_runs_differ_by_just_what_was_changed(http, runs):
     _, before, after, _ = runs
     assert http.patch(f"/v1/jobs/{before}", json={"name": " Base "}).json()["name"] == "Base"
@@ -79,6 +103,9 @@ def test_two_runs_differ_by_just_what_was_changed(http, runs):
     ]
     moves = [(one["community"], one["places_gained"]) for one in found["communities"]]
     assert moves == [("St. Mary's", 1), ("Ziwa", -1)]
+    page = re.sub("<[^>]+>", "|", http.get("/compare", params={"before": before, "after": after}).text)
+    assert "Site and development, USD a site||About 20,000|||About 30,000" in page
+    assert "Debt, % of capital at most||30|||50" in page
 
 
 def test_runs_of_different_surveys_are_compared_with_a_warning(http, runs, ranked):

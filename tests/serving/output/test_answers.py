@@ -10,7 +10,7 @@ from serving.output.wording.answers import answers_of
 from serving.output.wording.cash_flow import cash_flow_table, describe_debt
 from serving.output.wording.money import monthly
 from serving.output.wording.notes import Note, community_notes
-from simulator.ranking.results import CommunityResult, Flag
+from simulator.ranking.results import Budget, CommunityResult, Flag
 from simulator.viability.mix import SensitivityCell
 
 
@@ -98,6 +98,19 @@ def test_a_lender_is_shown_the_low_cover_and_lines_that_add_up(billed):
         ["6,000", "-2,000", "4,000", "", ""],
     ]
     assert describe_debt(years).endswith("year 2, with a low of 1.00.")
+    at_a_loss = [years[0].model_copy(update={"dscr": Estimate(mean=0, p05=-23, p50=1.2, p95=9)})]
+    assert cash_flow_table(at_a_loss)[1][0][-2:] == ["1.20", "below 0"]
+    assert "nothing to pay a lender" in describe_debt(at_a_loss)
+
+
+@pytest.mark.parametrize(("funded", "skips"), [("AB", False), ("AC", True)])
+def test_a_budget_that_passes_over_a_better_place_says_so(of, funded, skips):
+    budget = Budget(
+        budget_usd=1e5, pays="grant", communities=list(funded), customers=200, planned_usd=1e5,
+        subsidy_usd=around(1e5), chance_enough=0.5,
+    )  # fmt: skip
+    places = [place(rank, name, funded=name in funded) for rank, name in enumerate("ABC", 1)]
+    assert ("out of turn" in said(of(*places, budget=budget), "The budget")) == skips
 
 
 def test_warnings_merge_by_kind_and_keep_each_places_figures(of):

@@ -72,6 +72,7 @@ def test_a_long_list_has_every_row_and_no_dead_link(billed):
     page = report_html(billed.model_copy(update={"communities": many}))
     assert 'data-value="V60"' in page
     assert page.count('id="community-') == 50
+    assert "Only the first 50 of the 60 communities have a page here" in page
     assert set(re.findall(r'href="#([^"]+)"', page)) == set(re.findall(r' id="([^"]+)"', page))
 
 

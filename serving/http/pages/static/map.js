@@ -30,13 +30,24 @@ function drawGraticule(map, lines) {
   }
 }
 
+// Communities often share a county's coordinates. The best gives the marker its colour, and none is hidden.
+function groupedByPlace(communities) {
+  const places = new Map();
+  for (const one of communities) {
+    const key = String(one.at);
+    if (!places.has(key)) places.set(key, { ...one, here: [] });
+    places.get(key).here.push(one);
+  }
+  return [...places.values()];
+}
+
 function drawMap() {
   drawnMap?.remove();
   drawnMap = undefined;
   const figure = document.querySelector("figure.map");
   if (!figure) return;
   figure.hidden = false;
-  const points = JSON.parse(figure.dataset.points);
+  const points = groupedByPlace(JSON.parse(figure.dataset.points));
   const isFew = points.length <= MOST_LABELLED;
   const isCrowded = points.length > 300;
   // One finger, or the wheel, must still scroll the page.
@@ -53,10 +64,13 @@ function drawMap() {
   // The best places are drawn last, on top.
   for (const point of points.reverse()) {
     const popup = element("div", "");
-    popup.append(element("a", point.name, { href: figure.dataset.link + point.place }), element("div", point.text));
+    for (const one of point.here) {
+      popup.append(element("a", one.name, { href: figure.dataset.link + one.place }), element("div", one.text));
+    }
+    const label = point.here.length > 1 ? `${point.name} and ${point.here.length - 1} more` : point.name;
     L.circleMarker(point.at, { radius: isFew ? 10 : isCrowded ? 4 : 6, color: "#1c2530", weight: 1, fillColor: point.colour, fillOpacity: 1 })
-      .bindTooltip(element("span", point.name), { permanent: isFew, direction: "top", offset: [0, -8] })
-      .bindPopup(popup)
+      .bindTooltip(element("span", label), { permanent: isFew, direction: "top", offset: [0, -8] })
+      .bindPopup(popup, { maxHeight: 220 })
       .addTo(map);
   }
   let tiles;

@@ -69,7 +69,10 @@ function rankOnChange(form) {
     pending?.abort();
     const { signal } = (pending = new AbortController());
     const address = "?" + new URLSearchParams(new FormData(form));
-    const setBusy = (ariaBusy) => all("[data-live]").forEach((part) => Object.assign(part, { ariaBusy }));
+    const setBusy = (ariaBusy) => {
+      all("[data-live]").forEach((part) => Object.assign(part, { ariaBusy }));
+      form.querySelector("button").textContent = ariaBusy === "true" ? "Ranking…" : "Rank again";
+    };
     const showOnly = (notice) => {
       one("#answer").replaceChildren(notice);
       one("#result").replaceChildren();
