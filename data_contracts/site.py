@@ -63,7 +63,7 @@ class Site(Settings):
     utc_offset_hours: float | None = Field(None, ge=-12, le=14)
     """The clock that loads follow. Else the place's time zone; with one insolation, its longitude's."""
     legal_time: bool = True
-    """False takes a weather file's own local time or its longitude's for the time zone, as in 0.1."""
+    """Whether to look up the place's time zone. If false, a file's own clock or the longitude sets it."""
     tilt_deg: float | None = Field(None, ge=0, le=90)
     """The array's angle from level. Else the latitude, and at least 10 so that rain cleans it."""
     azimuth_deg: float | None = Field(None, ge=0, le=360)

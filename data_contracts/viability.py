@@ -27,6 +27,8 @@ class AbilityToPay(Settings):
 
 
 class RankingSettings(Settings):
+    """How communities are ordered, and how a budget is spent on them."""
+
     rank_by: RankKey = "gap_per_customer"
     """The figure whose median sets the order. The least need of subsidy comes first."""
     top: int = Field(3, ge=1)

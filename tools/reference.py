@@ -23,6 +23,7 @@ def _parameter_row(parameter: Any) -> str:
     annotation = parameter.type_descriptor.annotation
     choices = get_args(annotation) if get_origin(annotation) is Literal else ()
     meaning = (parameter.help or "") + (f" One of: {', '.join(map(str, choices))}." if choices else "")
+    meaning += f" Or set `{parameter.envvar}`." if parameter.envvar else ""
     default = "" if parameter.default is None or parameter.default is False else str(parameter.default)
     return _row(
         ", ".join(f"`{name}`" for name in names), "required" if parameter.required else default, meaning
@@ -30,13 +31,15 @@ def _parameter_row(parameter: Any) -> str:
 
 
 def _metavar(parameter: Any) -> str:
-    return str(parameter.metavar or parameter.name.upper())
+    name = str(parameter.metavar or parameter.name.upper()).strip("[]")
+    return name if parameter.required else f"[{name}]"
 
 
 def commands_page() -> Iterator[str]:
     yield f"# Commands\n\n{GENERATED}\n"
     yield "With `--json`, standard output is one JSON document; progress and warnings go to standard error."
     yield "Bad input exits with 2. An estimate is `{mean, p05, p50, p95}`; a missing figure is `null`."
+    yield "An argument in brackets may be left out. `surveyload --version` gives the release."
     for name, command in commands():
         arguments = [_metavar(parameter) for parameter in command.params if not is_flag(parameter)]
         yield f"\n## {name}\n\n`{' '.join(['surveyload', name, *arguments])}`\n\n{command.help}\n"
@@ -67,7 +70,8 @@ def _kind(schema: Schema, tables: dict[str, Schema], met: list[str]) -> str:
         return f"by name: {_kind(values if isinstance(values, dict) else {}, tables, met)}"
     bounds = {"minimum": "from", "exclusiveMinimum": "above", "maximum": "to", "exclusiveMaximum": "below"}
     limits = [f"{word} {schema[key]:,g}" for key, word in bounds.items() if abs(schema.get(key, 1e9)) < 1e6]
-    return " ".join([{"string": "text", "boolean": "true or false"}.get(kind, kind), *limits])
+    words = {"string": "date" if schema.get("format") == "date" else "text", "boolean": "true or false"}
+    return " ".join([words.get(kind, kind), *limits])
 
 
 def _default(field: Schema) -> str:
@@ -92,7 +96,8 @@ def _table(title: str, schema: Schema, tables: dict[str, Schema], met: list[str]
 
 def settings_page() -> Iterator[str]:
     yield f"# Settings\n\n{GENERATED}\n"
-    yield "Settings are TOML. An unknown key is an error. A linked type is a table, such as `[costs]`."
+    yield "Settings are TOML. An unknown key is an error. A linked type is a table, such as `[costs]`,"
+    yield "and one within another is written `[finance.depreciation]`. A type `by name` has keys of your own."
     yield "A share is a fraction: 5% is `0.05`. A file that a setting names is relative to its own file."
     shown: set[str] = set()
     for title, model in FILES.items():

@@ -21,7 +21,7 @@ def _currency_code(text: str) -> str:
 
 
 class Costs(Settings):
-    """Of a whole project. ESMAP's (2022) figures are as cited by others, spread to match its quartiles."""
+    """Capital and running costs. ESMAP's (2022) figures are second-hand, spread to match its quartiles."""
 
     pv_usd_per_kwp: Money = Distribution(distribution="lognormal", median=441, log_sd=0.32)
     """Modules with their own converter (ESMAP)."""

@@ -55,7 +55,7 @@ class SizingRules(Settings):
 
 
 class Sizing(SizingRules):
-    """The shares apply to the mean over samples."""
+    """What `size` looks for. The limits on unmet demand and diesel apply to the mean over samples."""
 
     objective: Objective = "cost"
     """Least mean yearly cost with capital annualised, highest median equity NPV, or highest downside NPV."""

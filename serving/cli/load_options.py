@@ -45,7 +45,9 @@ InstalledKw = Annotated[
 ]
 StartDay = Annotated[datetime | None, _day("--start", "The first day. Else 2025-01-01.")]
 
-Unit = Annotated[str | None, typer.Option("--unit", help="W, kW, Wh or kWh, where the file does not say.")]
+Unit = Annotated[
+    str | None, typer.Option("--unit", help="Wh, kWh, MWh, W, kW or MW, where the file does not say.")
+]
 Sheet = Annotated[str | None, typer.Option("--sheet", help="The sheet of a workbook.")]
 Columns = Annotated[
     list[str] | None,

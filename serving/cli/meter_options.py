@@ -15,11 +15,13 @@ def _meter_option(flag: str, help: str) -> object:
 MetersFile = Annotated[
     Path | None, _meter_option("--meters", "Smart-meter readings, long or wide, joined on customer_id.")
 ]
-MeterUnit = Annotated[str | None, _meter_option("--unit", "Wh, kWh, W or kW, where the file does not say.")]
+MeterUnit = Annotated[
+    str | None, _meter_option("--unit", "Wh, kWh, MWh, W, kW or MW, where the file does not say.")
+]
 MeterSettingsFile = Annotated[
     Path | None,
     _meter_option(
-        "--meter-settings", "A TOML file for what else it leaves open: sheet, register, dates, UTC."
+        "--meter-settings", "A TOML file that says how to read the meter file: sheet, register, dates, UTC."
     ),
 ]
 WindowDays = Annotated[int, _meter_option("--meter-days", "Average each meter over this many days.")]

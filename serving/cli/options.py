@@ -34,7 +34,7 @@ ModelName = Annotated[
     str | None,
     typer.Option(
         "--model",
-        help="NAME, NAME:VERSION, NAME/METHOD or williams-2017. Else the built-in model.",
+        help="NAME, NAME:VERSION, NAME/METHOD, built-in or williams-2017. Else the project's builtin_model.",
     ),
 ]
 Workspace = Annotated[

@@ -27,7 +27,11 @@ def rank(
         bool, typer.Option("--scenarios", help="Also write scenarios/*.toml under --out, for simulate.")
     ] = False,
     tariff: Annotated[
-        float | None, typer.Option(metavar="USD", help="The price of a kWh. Else the project's, or 0.50.")
+        float | None,
+        typer.Option(
+            metavar="USD",
+            help="The price of a kWh, where a community has none. Else the project's, the survey's or 0.50.",
+        ),
     ] = None,
     download_weather: Annotated[
         Literal["nasa-power", "pvgis"] | None,
@@ -44,12 +48,18 @@ def rank(
         typer.Option(metavar="USD", help="Choose the communities that connect the most for this sum."),
     ] = None,
     top: Annotated[
-        int | None, typer.Option(help="Report the chance of being among this many first places.")
+        int | None,
+        typer.Option(
+            help="Give each one's chance of being in this many first places. Else the project's, or 3."
+        ),
     ] = None,
     share: Annotated[
-        float | None, typer.Option(help="The share of expenditure that can go to electricity.")
+        float | None,
+        typer.Option(help="The share of a household's budget for electricity. Else the project's, or 0.05."),
     ] = None,
-    lifetime_years: Annotated[int | None, typer.Option(help="The project's life.")] = None,
+    lifetime_years: Annotated[
+        int | None, typer.Option(help="The years that are counted. Else the project's, or 12.")
+    ] = None,
     adapter: Annotated[Adapter | None, typer.Option(help="How to seek a mix that needs no subsidy.")] = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="Scale a few trial systems to each community.")

@@ -60,7 +60,7 @@ def read_survey(
     meters
         Smart-meter readings, long or wide, as a DataFrame or a path. They are joined on `customer_id`.
     meter_unit
-        "Wh", "kWh", "W" or "kW", where the readings do not say.
+        "Wh", "kWh", "MWh", "W", "kW" or "MW", where the readings do not say.
     meter_settings
         The path of a file of meter settings, for whatever else they leave open.
     meter_days, meter_skip_days

@@ -74,7 +74,7 @@ def rank(
         A DataFrame or a path with a row for each community: `community`, `customers`, counts by type of
         customer, `latitude`, `longitude`, `line_km` and `tariff_usd_per_kwh`.
     tariff_usd_per_kwh
-        The price, in place of the project's. With neither it is 0.50. A community's own comes first.
+        The price, where a community has none of its own. Else the project's, the survey's or 0.50.
     rank_by
         "gap_per_customer", "gap", "grant", "grant_per_customer" or "chance_viable". Else the project's.
     budget_usd

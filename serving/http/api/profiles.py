@@ -24,7 +24,7 @@ Measured = Annotated[UploadFile, File(description="Meter readings, a plant's log
 HowToRead = Annotated[
     Part, File(description="Profile settings in TOML: days, columns, sheet, step and so on.")
 ]
-Unit = Annotated[str | None, Form(description="W, kW, Wh or kWh, where a file does not say.")]
+Unit = Annotated[str | None, Form(description="Wh, kWh, MWh, W, kW or MW, where a file does not say.")]
 CapacityKw = Annotated[float | None, Form(description="Generating capacity, for the capacity factor.")]
 InstalledKw = Annotated[
     float | None, Form(description="All appliances' rated power, for the coincidence factor.")

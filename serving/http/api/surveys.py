@@ -103,7 +103,9 @@ def add_meter_readings(
     response: Response,
     id: str,
     file: Annotated[UploadFile, File(description="Smart-meter readings, long or wide.")],
-    unit: Annotated[str | None, Form(description="Wh, kWh, W or kW, where the file does not say.")] = None,
+    unit: Annotated[
+        str | None, Form(description="Wh, kWh, MWh, W, kW or MW, where the file does not say.")
+    ] = None,
     settings: Annotated[UploadFile | str | None, File(description="Meter settings, in TOML.")] = None,
     days: Annotated[int, Form(ge=1, le=3660, description="Average each meter over this many days.")] = 30,
     skip_days: Annotated[
