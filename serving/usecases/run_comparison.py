@@ -117,6 +117,7 @@ def _assumptions(run: RankedRun) -> dict[_Place, Any]:
         **_with_whole_distributions(basis.settings),
         **{f"ability_to_pay.{key}": value for key, value in ranking.ability_to_pay},
         **{f"ranking.{key}": value for key, value in ranking.ranking},
+        "synthetic": basis.synthetic,  # A survey can say so too.
         "samples": basis.samples,
         "seed": basis.seed,
         "quick": basis.cost_estimator is not None,

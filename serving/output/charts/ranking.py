@@ -14,6 +14,7 @@ from simulator.ranking.results import CommunityResult, Ranking
 
 MAX_BARS = 30
 _MAX_LABEL = 24
+_MOST_LABELLED = 100  # Among more dots, a label cannot be told from its neighbours'.
 _ROW_PX = 22
 _GROUP_COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PURPLE, GREY, "#F0E442", "#000000", "#BBBBBB")
 _THIRDS = {"First third": BLUE, "Middle": ORANGE, "Last third": RED}
@@ -62,13 +63,14 @@ def location_chart(ranking: Ranking) -> Markup:
     drawing.x_axis(x, y, "Degrees east", x.ticks())
     drawing.y_axis(x, y, "Degrees north")
     drawing.legend(416, _THIRDS)
+    is_crowded = len(by_place) > _MOST_LABELLED
     ranked, colours = sum(bool(item.rank) for item in ranking.communities), list(_THIRDS.values())
     for (east, north), (best, *_) in reversed(by_place.items()):
         colour = colours[3 * (best.rank - 1) // ranked] if best.rank else GREY
-        drawing.dot(x(east), y(north), colour, 5 if len(by_place) <= 100 else 2.5)
+        drawing.dot(x(east), y(north), colour, 2.5 if is_crowded else 5)
     # Places too close for a label each share one.
     labels: dict[tuple[float, float], list[str]] = {}
-    for (east, north), items in list(by_place.items())[:MAX_BARS]:
+    for (east, north), items in list(by_place.items())[: 0 if is_crowded else MAX_BARS]:
         near = (at for at in labels if abs(at[0] - x(east)) < 20 and abs(at[1] - y(north)) < 12)
         ranks = labels.setdefault(next(near, (x(east), y(north))), [])
         ranks += (str(item.rank) for item in items if item.rank)

@@ -56,6 +56,7 @@ def ranking_xlsx(ranking: Ranking) -> bytes:
     CSV's columns), Groups, Sensitivity and Settings.
     """
     basis = ranking.basis.model_dump(exclude={"settings", "defaults_used"}) | ranking.basis.settings
+    basis["synthetic"] = ranking.basis.synthetic  # The survey can say so where the project does not.
     for name in ("ability_to_pay", "ranking", "budget"):
         basis |= {
             f"{name}.{key}": value for key, value in (ranking.model_dump(include={name})[name] or {}).items()

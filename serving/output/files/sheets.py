@@ -170,6 +170,9 @@ class Sheet:
             cells[index] = total(*ends, (row[index] for row in rows))
         self.add(cells, bold=True)
 
+    def keep_in_view(self, columns: int) -> None:
+        self._sheet.freeze_panes(0, columns)
+
     def filter(self) -> None:
         """Let readers sort and filter the rows so far."""
         self._sheet.autofilter(self._header_row, 0, self.row - 1, len(self._columns) - 1)

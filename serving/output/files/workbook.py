@@ -33,8 +33,13 @@ def add_readable_sheets(book: Book, ranking: Ranking) -> None:
     book.table(
         "Warnings",
         [Column("Flag", TEXT, 20), Column("Warning", TEXT, 70), Column("Where", TEXT, 70)],
-        ([note.label or None, note.text, note.where(_PLACES_IN_A_CELL) or "Everywhere"] for note in found),
+        ([note.label or None, note.text, _where(note, len(every))] for note in found),
     )
+
+
+def _where(note: notes.Note, everywhere: int) -> str:
+    is_flag_of_all = bool(note.label) and len(note.places) == everywhere
+    return note.where(_PLACES_IN_A_CELL) if note.places and not is_flag_of_all else "Everywhere"
 
 
 def _median(estimate: Estimate | None) -> float | None:
@@ -126,6 +131,7 @@ def _add_summary(book: Book, ranking: Ranking) -> None:
     )
     sheet.skip()
     sheet.header()
+    sheet.keep_in_view(columns=2)
     for row in rows:
         sheet.add(row)
     sheet.filter()
@@ -137,7 +143,7 @@ def _add_assumptions(book: Book, ranking: Ranking) -> None:
     columns = [
         Column("Assumption", TEXT, 32),
         *(Column(title, ANY_SIZE, 10) for title in ("Value", "Low", "High")),
-        Column("Unit", TEXT, 18),
+        Column("Unit", TEXT, 26),
         Column("From", TEXT, 14),
         Column("To change it, set", TEXT, 38),
     ]

@@ -186,9 +186,8 @@ def _other_lifetimes(ranking: Ranking, ranked: list[CommunityResult]) -> Iterato
         if leader is not first:
             leaders[leader.community] = leader
     years, shares = [cell.lifetime_years for cell in cells], [100 * cell.share for cell in cells]
-    tried = (
-        f"With a life of {min(years)} to {max(years)} years, and {about(min(shares))} to "
-        f"{about(max(shares))}% of households' budgets"
-    )
+    tried = f"With a life of {min(years)} to {max(years)} years"
+    if any(map(money.share_matters, ranked)):
+        tried += f", and {about(min(shares))} to {about(max(shares))}% of households' budgets"
     outcome = f"{names(leaders.values())} can take the lead" if leaders else f"{first.community} stays first"
     yield f"{tried}, {outcome}."

@@ -104,9 +104,10 @@ def sources_of(basis: Basis) -> dict[str, str]:
     if basis.meters_used is not None:
         sources["Meter readings"] = "Used in the forecast" if basis.meters_used else "None used"
     if fit := basis.cost_estimator:
+        by_group = " by wealth group" * (len(fit.usd_per_customer) > 1)
         sources["Quick screening"] = (
             f"Costs are about {whole(fit.intercept_usd)} USD a site, plus "
-            f"{' / '.join(map(whole, fit.usd_per_customer))} USD a customer by wealth group, "
+            f"{' / '.join(map(whole, fit.usd_per_customer))} USD a customer{by_group}, "
             f"from {fit.source}."
         )
         if fit.worst_error_share is not None:

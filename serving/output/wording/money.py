@@ -33,6 +33,13 @@ def payment_title(ranking: Ranking) -> str:
     return "Monthly bill" if ranking.basis.revenue == "tariff" else "Monthly revenue"
 
 
+def share_matters(community: CommunityResult) -> bool:
+    """Whether the gap moves with the share of a budget that a household can spend."""
+    cells = community.sensitivity
+    gaps = {(cell.lifetime_years, round(cell.gap_per_customer_usd)) for cell in cells}
+    return len(gaps) > len({cell.lifetime_years for cell in cells})
+
+
 def runs_at_a_loss(community: CommunityResult) -> bool:
     """Whether, on average, revenue over its life falls short of running costs alone."""
     return sum(year.revenue_usd - year.running_usd for year in community.cash_flow) < 0

@@ -70,7 +70,7 @@ def test_a_doubtful_lead_is_called_doubtful(of):
     )
     assert "No community stands out" in said(ranking, "How sure")
     assert "B could also come first. A could fall to place 2." in said(ranking, "How sure")
-    assert "B can take the lead" in said(ranking, "What would change it")
+    assert "With a life of 8 to 16 years, B can take the lead" in said(ranking, "What would change it")
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,18 @@ def test_a_doubtful_lead_is_called_doubtful(of):
 def test_the_tariff_that_would_do(of, break_even, expected):
     only = place(1, "A", break_even_tariff_usd_per_kwh=break_even, cost_reflective_tariff_usd_per_kwh=0.9)
     assert expected in said(of(only), "What would change it")
+
+
+def test_budgets_are_said_to_be_tested_only_where_they_move_a_gap(of):
+    def tested(*gaps_usd):
+        cells = [
+            SensitivityCell(lifetime_years=12, share=share, gap_usd=usd, gap_per_customer_usd=usd)
+            for share, usd in zip((0.03, 0.07), gaps_usd, strict=True)
+        ]
+        ranking = of(place(1, "A", sensitivity=cells), place(2, "B", sensitivity=cells))
+        return "3 to 7% of households' budgets" in said(ranking, "What would change it")
+
+    assert (tested(900, 800), tested(900, 900)) == (True, False)
 
 
 def test_a_screening_with_no_grant_gives_the_gap(of):

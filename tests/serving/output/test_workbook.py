@@ -49,6 +49,18 @@ def test_each_formula_stores_what_it_would_calculate_and_no_name_is_one(books):
     assert formulas["Costs"]["A2"].value == "{=1+1}"
 
 
+def test_the_settings_call_it_synthetic_where_only_the_survey_does(billed):
+    basis = billed.basis.model_copy(update={"synthetic": True, "settings": {"synthetic": False}})
+    book = openpyxl.load_workbook(io.BytesIO(ranking_xlsx(billed.model_copy(update={"basis": basis}))))
+    assert dict(book["Settings"].values)["synthetic"] == "yes"
+
+
+def test_a_flag_that_all_carry_lists_no_places(billed, books):
+    where = {row["Flag"]: row["Where"] for row in records(books[1]["Warnings"], "Flag")}
+    assert where["sunshine assumed"] == "Everywhere"
+    assert where["size not given"] == billed.communities[1].community
+
+
 def test_the_totals_are_the_rankings(billed, books):
     first = billed.communities[0]
     assert records(books[1]["Costs"], "Community")[0]["Total"] == pytest.approx(first.capex_usd)

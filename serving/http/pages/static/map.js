@@ -70,7 +70,7 @@ function drawMap() {
     const label = point.here.length > 1 ? `${point.name} and ${point.here.length - 1} more` : point.name;
     L.circleMarker(point.at, { radius: isFew ? 10 : isCrowded ? 4 : 6, color: "#1c2530", weight: 1, fillColor: point.colour, fillOpacity: 1 })
       .bindTooltip(element("span", label), { permanent: isFew, direction: "top", offset: [0, -8] })
-      .bindPopup(popup, { maxHeight: 220 })
+      .bindPopup(popup, { maxHeight: 220, maxWidth: 220 })
       .addTo(map);
   }
   let tiles;
