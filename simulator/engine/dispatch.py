@@ -27,6 +27,7 @@ from simulator.engine.lanes import (
     Fields,
     Lanes,
     Records,
+    align_stack,
     fields,
     first_lane,
     floor,
@@ -239,6 +240,7 @@ def _compile(sources_digest: str) -> Callable[[Block, Rules, Records, Any, Any],
     def run_blocks(blocks: Block, rules: Rules, weather: Records, profiles_kw: Any, prices: Any) -> None:
         """Fill each block's totals. `profiles_kw` is (hours, loads), `prices` (24, loads). Series repeat."""
         assert sources_digest
+        align_stack()
         for index in range(len(blocks.system)):
             block = Block(
                 blocks.system[index],

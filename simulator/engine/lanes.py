@@ -28,6 +28,7 @@ from numba.extending import (
 from numpy.typing import NDArray
 
 LANES = 32
+_CACHE_LINE_BYTES = 64  # A vector that straddles two takes twice as long to load.
 
 Lanes = Any
 """In compiled code, `LANES` numbers or truth values. A plain number beside them is used in every lane."""
@@ -175,6 +176,20 @@ def _fields(_: Any, record: Any) -> Any:
     return _Fields(record)(record), lower
 
 
+def _align_stack(_: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte, size, flag = ir.IntType(8), ir.IntType(64), ir.IntType(1)
+        slot = cgutils.alloca_once(builder, byte, _CACHE_LINE_BYTES)
+        slot.align = _CACHE_LINE_BYTES
+        memset = builder.module.declare_intrinsic("llvm.memset", [slot.type, size])
+        builder.call(memset, [slot, byte(0), size(_CACHE_LINE_BYTES), flag(1)])  # Volatile, so the slot stays.
+        return context.get_dummy_value()
+
+    return types.none(), lower
+
+
+align_stack: Callable[[], None] = intrinsic(_align_stack)
+"""Call it first in a kernel. Otherwise LLVM parks vectors on the stack across cache lines."""
 where: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(_where)
 fields: Callable[[Any], Fields] = intrinsic(_fields)
 
@@ -218,8 +233,8 @@ def pack(record: np.dtype[Any], rows: int, shape: tuple[int, ...] = (), **values
     """Records of shape (blocks, *shape), from values that broadcast to (*shape, rows). The rest are zero."""
     blocks = -(-rows // LANES)
     size = blocks * math.prod(shape) * record.itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64  # A vector that straddles cache lines takes twice as long to load.
+    memory = np.zeros(size + _CACHE_LINE_BYTES, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE_BYTES
     records = memory[start : start + size].view(record).reshape(blocks, *shape)
     last = len(shape)
     blocks_first = (last, *range(last), last + 1)
