@@ -22,8 +22,6 @@ class Weather:
     temperature_c: Floats
     description: str
     warnings: tuple[str, ...] = ()
-    default_sunshine: bool = False
-    """Whether it rests on the default insolation, because neither a file nor a figure was given."""
     from_file: bool = False
 
     def warnings_over(self, years: int) -> tuple[str, ...]:

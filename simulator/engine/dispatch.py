@@ -117,7 +117,9 @@ def run_hour(
 
     irradiance = pv_dc_kw = zero
     if weather.plane_kw_per_m2 > 0:
-        noise = 1 + system.sun_sd * normal(system.noise_key, hour, SUN)
+        noise = in_every_lane(1)
+        if in_any_lane(system.sun_sd > 0):  # Sizing at median inputs has none.
+            noise = 1 + system.sun_sd * normal(system.noise_key, hour, SUN)
         irradiance = clip(weather.plane_kw_per_m2 * system.sun_scale * noise, 0, MAX_IRRADIANCE_KW_PER_M2)
         pv_dc_kw = totals.pv_net_kwp * pv_output(rules.pv, irradiance, temperature_c)
         totals.pv_made_kwh += pv_dc_kw

@@ -182,7 +182,9 @@ def _align_stack(_: Any) -> Any:
         slot = cgutils.alloca_once(builder, byte, _CACHE_LINE_BYTES)
         slot.align = _CACHE_LINE_BYTES
         memset = builder.module.declare_intrinsic("llvm.memset", [slot.type, size])
-        builder.call(memset, [slot, byte(0), size(_CACHE_LINE_BYTES), flag(1)])  # Volatile, so the slot stays.
+        builder.call(
+            memset, [slot, byte(0), size(_CACHE_LINE_BYTES), flag(1)]
+        )  # Volatile, so the slot stays.
         return context.get_dummy_value()
 
     return types.none(), lower

@@ -52,7 +52,6 @@ def synthetic_weather(site: Site, seed: int) -> Weather:
         hourly_temperature_c(ghi, *site.daily_extremes_c()),
         f"Synthetic year of {mean_kwh:.1f} kWh/m² a day{place}, with cloudy spells{seasons}",
         tuple(warnings),
-        default_sunshine="insolation_kwh_per_m2_day" not in site.model_fields_set,
     )
 
 

@@ -237,7 +237,6 @@ def test_a_short_file_says_when_a_project_repeats_it():
     found = weather(csv(month=range(1, 13), ghi=MONTHS_KWH), **HERE)
     assert found.warnings_over(1) == found.warnings
     assert "one year is repeated over the project's 20" in found.warnings_over(20)[-1]
-    assert not found.default_sunshine
     assert site_weather(Site(**HERE), seed=0).warnings_over(20) == ()
 
 

@@ -110,11 +110,6 @@ def test_an_unusable_insolation_is_one_problem_under_its_own_key(value, message)
     assert [problem.key for problem in error.value.problems] == ["insolation_kwh_per_m2_day"]
 
 
-def test_only_sunshine_that_nobody_gave_is_marked_as_the_default():
-    sites = Site(latitude=4), Site(insolation_kwh_per_m2_day=5.5), Site(insolation_kwh_per_m2_day=MONSOON)
-    assert [synthetic_weather(site, 0).default_sunshine for site in sites] == [True, False, False]
-
-
 @pytest.mark.parametrize(
     ("latitude", "longitude", "hours"),
     [(-1.3, 36.8, 3), (27.7, 85.3, 5.75), (-33.9, 151.2, 10), (0, -30, -2)],
