@@ -72,6 +72,8 @@ def refuse_impossible_units(survey: Survey) -> None:
     Raises:
         InputError: With a question for each unit, and the lines of a mapping that answer it.
     """
+    if len(survey.customers) < MIN_ANSWERS:  # Too few to question, and a single forecast must be quick.
+        return
     problems = [
         Problem(
             f"{doubt.question} {doubt.evidence}", doubt.fix, survey.name, column=doubt.column, asks=doubt.asks
