@@ -14,7 +14,7 @@ from data_contracts.results import Floats, Ints
 from simulator.community.books import Books
 from simulator.community.buyers import Buyers
 from simulator.community.ledger import Detail, Ledger
-from simulator.ranking.results import Basis, CommunityResult
+from simulator.ranking.results import Basis, CommunityResult, Ranking
 
 STUDY_FORMAT = 2
 _EVEN = ":even"
@@ -105,6 +105,8 @@ class Study:
     basis: Basis
     warnings: list[str]
     packed: list[bytes] = field(repr=False)
+    ranking: Ranking | None = field(default=None, repr=False, compare=False)
+    """Under its own project's assumptions. It is not stored with the study."""
 
     def communities(self) -> Iterator[CommunityStudy]:
         return map(CommunityStudy.from_bytes, self.packed)

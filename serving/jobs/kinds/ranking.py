@@ -20,7 +20,7 @@ from serving.jobs.queue import JobOutcome
 from serving.storage.store import Store
 from serving.storage.tables import FileKind, SurveyRow
 from serving.usecases.models import load_model
-from serving.usecases.ranking import open_executor, rank_study, rank_survey, study_survey
+from serving.usecases.ranking import open_executor, rank_survey, study_survey
 from serving.usecases.ranking.scenarios import community_scenarios
 from serving.usecases.ranking.weather import with_downloaded_weather
 from serving.usecases.weather_services import Provider
@@ -110,10 +110,8 @@ class RankingRequest(JobRequest, Assumptions):
             if survey.customers["community"].nunique() * self.samples > MAX_SAMPLED_TO_KEEP:
                 return JobOutcome(rank_survey(survey, project, model, **options).model_dump_json())
             study = study_survey(survey, project, model, horizon_years=MAX_LIFETIME_YEARS, **options)
-        progress("Ranking", 0, 0)
-        return JobOutcome(
-            rank_study(study, project.ability_to_pay, project.ranking).model_dump_json(), study.to_bytes()
-        )
+        assert study.ranking is not None
+        return JobOutcome(study.ranking.model_dump_json(), study.to_bytes())
 
     def inputs(
         self, context: Context, progress: Progress = no_progress

@@ -95,7 +95,7 @@ def rank_survey(
         stage = f"assess {project.ability_to_pay!r} {project.ranking.adapter}"
         packed = _run(plan, _simulate_and_assess, Assessment, stage, executor, checkpoints, progress)
         assessments = list(map(Assessment.from_bytes, packed))
-    warnings = [*plan.warnings, *idle_in_project(project, [item.result for item in assessments], quick=quick)]
+    warnings = _warnings(plan, project, assessments, quick=quick)
     return _ranking(assessments, project.ability_to_pay, project.ranking, plan.basis, warnings)
 
 
@@ -130,11 +130,13 @@ def study_survey(
         packed = [study.to_bytes() for study in studies]
     else:
         packed = _run(plan, _simulate, CommunityStudy, "study", executor, checkpoints, progress)
-    results = [
-        assess(CommunityStudy.from_bytes(data), project.ability_to_pay, project.ranking.adapter).result
-        for data in packed
-    ]
-    return Study(plan.basis, [*plan.warnings, *idle_in_project(project, results, quick=quick)], packed)
+    assessments: list[Assessment] = []
+    for community in map(CommunityStudy.from_bytes, packed):
+        progress("Ranking", len(assessments), len(packed))
+        assessments.append(assess(community, project.ability_to_pay, project.ranking.adapter))
+    warnings = _warnings(plan, project, assessments, quick=quick)
+    ranking = _ranking(assessments, project.ability_to_pay, project.ranking, plan.basis, warnings)
+    return Study(plan.basis, warnings, packed, ranking)
 
 
 def rank_study(study: Study, ability_to_pay: AbilityToPay, ranking: RankingSettings) -> Ranking:
@@ -228,6 +230,10 @@ def _screen(
 
     basis = plan.basis.model_copy(update={"cost_estimator": fit})
     return replace(plan, basis=basis, warnings=[*plan.warnings, caveat]), studies()
+
+
+def _warnings(plan: Plan, project: Project, assessments: list[Assessment], *, quick: bool) -> list[str]:
+    return [*plan.warnings, *idle_in_project(project, [item.result for item in assessments], quick=quick)]
 
 
 def _ranking(

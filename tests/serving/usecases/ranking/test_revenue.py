@@ -166,7 +166,7 @@ def test_no_tariff_breaks_even_where_budgets_are_too_small():
 def test_ranking_again_at_another_share_is_near_a_new_run_and_says_that_it_is_scaled():
     rows = homes(monthly_usd=200, kwh=1, count=120)
     study = study_survey(survey_of(rows), Project(), builtin_model(), samples=SAMPLES)
-    assert rank_study(study, AbilityToPay(), RankingSettings()) == rank(rows)
+    assert rank_study(study, AbilityToPay(), RankingSettings()) == study.ranking == rank(rows)
     for share in (0.02, 0.1):
         again, fresh = (
             rank_study(study, AbilityToPay(share=share), RankingSettings()),
