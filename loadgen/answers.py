@@ -63,12 +63,16 @@ class _Reader:
     def __init__(self, catalogue: Catalogue, settings: LoadSettings) -> None:
         self.catalogue, self.settings = catalogue, settings
         self.notes: Counter[str] = Counter()
+        self._holdings: dict[tuple[str, str, float, float, bool], Holding] = {}  # Most customers' are alike.
 
     def holding(
         self, name: str, kind: str, quantity: float, share: float = 1, planned: bool = False
     ) -> Holding:
-        entry = self.catalogue.entry(name, kind)
-        return Holding(name, entry, self.catalogue.appliances[entry], quantity, share, planned)
+        if (key := (name, kind, quantity, share, planned)) not in self._holdings:
+            entry = self.catalogue.entry(name, kind)
+            appliance = self.catalogue.appliances[entry]
+            self._holdings[key] = Holding(name, entry, appliance, quantity, share, planned)
+        return self._holdings[key]
 
     def quantity(self, name: str, kind: str, count: float | None = None) -> float:
         usual = self.catalogue.appliances[self.catalogue.entry(name, kind)].quantity

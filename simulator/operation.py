@@ -114,13 +114,14 @@ def operate(designs: Designs, draws: Draws, demand: DemandPath, *, trace: bool =
         run_blocks(records, rules, weather, profiles_kw, prices)
 
     def by_load(name: str) -> Floats:
-        return np.maximum(unpack(records.load_months, name, rows)[:, np.argsort(order)], 0)
+        by_priority = unpack(records.load_months, name, rows, least=0.0)
+        return by_priority if (np.diff(order) > 0).all() else by_priority[:, np.argsort(order)]
 
     hours = np.zeros((case.months, len(designs.generators_kw), rows))
     hours[:, : len(ratings_kw)] = unpack(records.generator_months, "hours", rows) * (ratings_kw > 0)
     diesel_kwh = unpack(records.months, "diesel_kwh", rows)
     solar_scale, fleet_scale = (
-        np.maximum(unpack(records.months, name, rows), 1) for name in ("solar_scale", "fleet_scale")
+        unpack(records.months, name, rows, least=1.0) for name in ("solar_scale", "fleet_scale")
     )
     idle_litres = (
         draws["diesel.idle_litres_per_kw_hour"] * fleet_scale * (hours * designs.generators_kw).sum(axis=1)

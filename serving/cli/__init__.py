@@ -1,5 +1,6 @@
 """The `surveyload` command. Its modules import the models inside each command, to keep `--help` quick."""
 
+import gc
 import io
 import sys
 from importlib.metadata import version
@@ -15,6 +16,7 @@ for module in (ranking, survey, demand, load, simulate, example, serve):
 
 BAD_INPUT_EXIT = 2
 MAX_PROBLEMS_SHOWN = 200
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _print_version(asked: bool) -> None:
@@ -46,6 +48,8 @@ def _with_bare_flags(command: Any) -> Any:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # The process is ours. By default, it would search its imports for garbage often.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A console's code page may lack the letters of a name.
     try:

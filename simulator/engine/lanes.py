@@ -27,6 +27,8 @@ from numba.extending import (
 )
 from numpy.typing import NDArray
 
+from data_contracts.compiled import kernel
+
 LANES = 32
 _CACHE_LINE_BYTES = 64  # A vector that straddles two takes twice as long to load.
 
@@ -252,8 +254,18 @@ def pack(record: np.dtype[Any], rows: int, shape: tuple[int, ...] = (), **values
     return records
 
 
-def unpack(records: Records, name: str, rows: int) -> NDArray[np.float64]:
-    """One field as (*shape, rows)."""
-    blocks_beside_lanes = (*range(1, records.ndim), 0, records.ndim)
-    lanes = records[name].transpose(blocks_beside_lanes).astype(np.float64, order="C")
-    return lanes.reshape(*records.shape[1:], len(records) * LANES)[..., :rows]
+def unpack(records: Records, name: str, rows: int, least: float = -np.inf) -> NDArray[np.float64]:
+    """One field as (*shape, rows), with no value below `least`."""
+    values = np.empty((*records.shape[1:], rows))
+    field = records[name].reshape(len(records), -1, LANES)
+    _lanes_to_rows(field, least, values.reshape(field.shape[1], rows))
+    return values
+
+
+@kernel()
+def _lanes_to_rows(field: NDArray[np.float32], least: float, values: NDArray[np.float64]) -> None:
+    for place in range(len(values)):
+        for block in range(len(field)):
+            lanes, out = field[block, place], values[place, block * LANES : (block + 1) * LANES]
+            for lane in range(len(out)):
+                out[lane] = least if lanes[lane] < least else lanes[lane]

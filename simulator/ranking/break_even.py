@@ -50,5 +50,8 @@ def _first_root(npv_usd: Callable[[float], float], tariffs: list[float]) -> floa
     known = cache(npv_usd)
     for low, high in pairwise(tariffs):
         if known(high) >= 0:
-            return low if known(low) >= 0 else float(brentq(known, low, high, rtol=_TOLERANCE))
+            if known(low) >= 0:
+                return low
+            # As an argument, since brentq keeps its function in a cycle, and ours holds all the books.
+            return float(brentq(lambda tariff, npv: npv(tariff), low, high, (known,), rtol=_TOLERANCE))
     return None

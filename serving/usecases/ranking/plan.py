@@ -71,7 +71,8 @@ class Plan:
         for name in sorted(self.files):
             digest.update(self.files[name].digest.encode())
         rows = pd.concat([households.rows for households in self.communities])
-        digest.update(pd.util.hash_pandas_object(rows.astype(str), index=False).to_numpy().tobytes())
+        rows = rows.astype(dict.fromkeys(rows.columns[rows.dtypes == "object"], str))  # Some hold lists.
+        digest.update(pd.util.hash_pandas_object(rows, index=False).to_numpy().tobytes())
         for households in self.communities:
             known = households.forecast, households.stated_line_km, self.sites[households.name]
             digest.update(

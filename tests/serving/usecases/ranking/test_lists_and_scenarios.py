@@ -38,6 +38,13 @@ def test_a_table_gives_a_sample_its_size_and_adds_a_village_that_nobody_surveyed
     assert "sample_as_census" not in kinds(upper)
 
 
+def test_sunshine_that_the_user_gave_is_not_flagged_though_it_equals_the_default(cli, folder):
+    (folder / "p.toml").write_text('[sites."../Con"]\ninsolation_kwh_per_m2_day = 5.5')
+    ranking = cli("rank", "--communities", "list.csv", "--project", "p.toml", "--samples", 8, "--json").json
+    flagged = [item["community"] for item in ranking["communities"] if "default_sunshine" in kinds(item)]
+    assert flagged == ["upper"]
+
+
 def test_a_list_alone_is_screened_and_forecast(cli, folder):
     screened = cli("rank", "--communities", "list.csv", "--quick", "--samples", 16, "--json").json[
         "communities"
