@@ -50,7 +50,7 @@ def describe_debt(years: list[CashFlowYear]) -> str:
         return "Nothing is borrowed, so there is no debt cover to show."
     low, year = min(covers)
     if low < 0:
-        return f"{COVER_MEANING} In year {year}, 1 future in 20 or more leaves nothing to pay a lender."
+        return f"{COVER_MEANING} In year {year}, at least one future in 20 leaves nothing to pay a lender."
     return f"{COVER_MEANING} The worst year is year {year}, with a low of {low:z.2f}."
 
 
