@@ -1,7 +1,8 @@
 """A ranking's sampling error, and that of as many plain samples, against 20,000 plain samples.
 
 Plain samples are those of `simulate`: independent draws, and every hour of the lifetime. All runs of a
-community share its weather, load and design.
+community share its weather, load and design. Plain runs are redrawn from the 20,000, so the reference's own
+error counts against the ranking alone.
 """
 
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 
 from data_contracts import Project, Source, Survey, read_survey
 from data_contracts.results import Floats
-from data_contracts.viability import AbilityToPay
+from data_contracts.viability import AbilityToPay, RankingSettings
 from serving.examples import village
 from serving.machine import available_cores
 from serving.usecases.ranking import rank_study, rank_survey, study_survey
@@ -23,7 +24,8 @@ from simulator.ranking.results import Ranking
 from simulator.runner import Runner
 from training import builtin_model
 
-SAMPLES, REFERENCE_SAMPLES, REPEATS = 500, 20_000, 20
+SAMPLES, REFERENCE_SAMPLES, REPEATS = 500, 20_000, 100
+PLAIN_REPEATS = 4000
 LEVELS = (0.05, 0.5, 0.95)
 
 
@@ -48,9 +50,10 @@ def main() -> None:
         case = plan.run.case(demand, plan.weather(households))
         design, _ = plan.run.size(demand, case)
         whole = replace(case, scenario=case.scenario.model_copy(update={"years": years}), month_parts=1)
-        gaps_usd = plain_gaps_usd(whole, Designs.of([design]), REFERENCE_SAMPLES + REPEATS * SAMPLES)
-        reference = np.quantile(gaps_usd[:REFERENCE_SAMPLES], LEVELS)
-        plain = np.quantile(gaps_usd[REFERENCE_SAMPLES:].reshape(REPEATS, SAMPLES), LEVELS, axis=1).T
+        gaps_usd = plain_gaps_usd(whole, Designs.of([design]), REFERENCE_SAMPLES)
+        reference = np.quantile(gaps_usd, LEVELS)
+        resampled_usd = np.random.default_rng(0).choice(gaps_usd, (PLAIN_REPEATS, SAMPLES))
+        plain = np.quantile(resampled_usd, LEVELS, axis=1).T
         ours = []
         for seed in range(REPEATS):
             drawn = replace(demand, levels=households.demand_scale(SAMPLES, seed))
@@ -93,6 +96,11 @@ def print_approximations(survey: Survey, project: Project) -> None:
     unmet = max(item.unmet_share.p95 for item in run.communities if item.unmet_share)
     print(f"Unmet demand at the 95th percentile, at worst: {unmet:.0%}")
     worst("--quick", rank_survey(survey, project, model, quick=True), run)
+    funding_all = project.model_copy(update={"ranking": RankingSettings(budget_usd=1e9)})
+    for quick in (False, True):
+        ranking = rank_survey(survey, funding_all, model, quick=quick)
+        total, places = ranking.budget.subsidy_usd, [(c.rank_best, c.rank_worst) for c in ranking.communities]
+        print(f"{quick=}: all grants come to {total.p05:,.0f} to {total.p95:,.0f} USD; places {places}")
     for share in (0.02, 0.1):
         ability = AbilityToPay(share=share)
         again = rank_survey(survey, project.model_copy(update={"ability_to_pay": ability}), model)
