@@ -165,7 +165,12 @@ def test_the_demand_basis_sets_the_level():
 
 def test_a_quick_screening_is_close_to_the_full_ranking():
     villages = village("A", 30, 60), village("B", 90, 60)
-    full, quick = by_name(rank(*villages, samples=200)), rank(*villages, samples=200, quick=True)
+    options = {"project": {"ranking": {"budget_usd": 1e9}}, "samples": 200}
+    whole, quick = rank(*villages, **options), rank(*villages, **options, quick=True)
+    full = by_name(whole)
+    # Both face the same prices. Were theirs drawn apart, the range of their sum would be a third narrower.
+    ranges_usd = [item.budget.subsidy_usd.p95 - item.budget.subsidy_usd.p05 for item in (quick, whole)]
+    assert ranges_usd[0] == pytest.approx(ranges_usd[1], rel=0.05)
     assert quick.basis.cost_estimator.trials >= 4
     for screened in quick.communities:
         assert screened.cost_usd.mean == pytest.approx(full[screened.community].cost_usd.mean, rel=0.1)
