@@ -41,10 +41,15 @@ def _uniforms(key: np.uint64, samples: Ints, count: int) -> Floats:
     return uniforms
 
 
+@lru_cache(maxsize=64)
+def _slice_middles(value: Distribution, count: int) -> Floats:
+    return value.quantile((np.arange(count) + 0.5) / count)
+
+
 @lru_cache(maxsize=128)
 def _stratified(value: Distribution, key: int, count: int) -> Floats:
     """A column of a Latin hypercube: the middle of each slice, in an order that the key sets."""
-    return value.quantile((np.random.default_rng(key).permutation(count) + 0.5) / count)
+    return _slice_middles(value, count)[np.random.default_rng(key).permutation(count)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Running the hourly kernel: inputs go into lanes, and monthly totals come out."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Operation:
     hourly: dict[str, Floats]
     """The first row's every hour, where a trace was asked for."""
 
-    @property
+    @cached_property
     def served_kwh(self) -> Floats:
         return np.maximum(self.demand_kwh - self.unmet_kwh, 0)
 

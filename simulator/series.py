@@ -107,29 +107,45 @@ def over_cohorts(joined: Floats, by_age: Floats) -> Floats:
 
 
 @kernel()
-def renew(life_used: Floats, size: Floats, worn_at_start: float, replaced: bool) -> tuple[Floats, Floats]:
-    """What is bought, and the life left before buying, at the start and after each period.
+def renew(
+    life_used: Floats, size: Floats, worn_at_start: float, replaced: bool, cost: Floats
+) -> tuple[Floats, Floats]:
+    """What is spent at the start and after each month; and the life left, at the start and each year's end.
 
-    Both count first purchases. An addition joins what is there, and all is replaced at their mean age.
+    `cost` buys one of `size`, and the life left is in those. `life_used` has a row for each month, or one for
+    all. An addition joins what is there, and all is replaced at their mean age.
     """
-    periods, rows = size.shape
-    bought, left, wear = (
-        np.zeros((periods + 1, rows)),
-        np.zeros((periods + 1, rows)),
-        np.full(rows, worn_at_start),
-    )
-    bought[0] = size[0]
-    for period in range(periods):
-        following = min(period + 1, periods - 1)
+    months, rows = size.shape
+    spent, left = np.empty((months + 1, rows)), np.zeros((months // 12 + 1, rows))
+    wear, life_left = np.full(rows, worn_at_start), np.empty(rows)
+    spent[0] = size[0] * cost
+    for month in range(months):
+        sizes, next_sizes = size[month], size[min(month + 1, months - 1)]
+        using, spending = life_used[min(month, len(life_used) - 1)], spent[month + 1]
         for row in range(rows):
-            now, then = size[period, row], size[following, row]
-            used = wear[row] + life_used[period, row]
-            left[period + 1, row] = now * max(1 - used, 0.0)
+            now, then, used = sizes[row], next_sizes[row], wear[row] + using[row]
+            life_left[row] = now * max(1 - used, 0.0)
             lives = np.floor(used + 1e-9)  # The margin lets 120 months of 1/120 make a whole life.
-            bought[period + 1, row] = replaced * lives * now + then - now
+            spending[row] = (replaced * lives * now + then - now) * cost[row]
             wear[row] = (used - lives) * now / then
-    bought[periods] = 0
-    return bought, left
+        if month % 12 == 11:
+            left[month // 12 + 1] = life_left
+    spent[months] = 0
+    return spent, left
+
+
+@kernel()
+def write_off(purchases: Floats, booked: Floats, months: int, written_off: Floats) -> None:
+    """Add each purchase × `booked` to `written_off`, in equal parts from the month after it."""
+    recent, expired = np.zeros(purchases.shape[1]), np.zeros(purchases.shape[1])
+    for month in range(1, len(purchases)):
+        then = month - 1 - months
+        if then >= 0:
+            for row in range(len(expired)):
+                expired[row] += purchases[then, row] * booked[then, row] / months
+        for row in range(len(recent)):
+            recent[row] += purchases[month - 1, row] * booked[month - 1, row] / months
+            written_off[month, row] += recent[row] - expired[row]
 
 
 @kernel()

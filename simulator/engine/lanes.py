@@ -256,16 +256,18 @@ def pack(record: np.dtype[Any], rows: int, shape: tuple[int, ...] = (), **values
 
 def unpack(records: Records, name: str, rows: int, least: float = -np.inf) -> NDArray[np.float64]:
     """One field as (*shape, rows), with no value below `least`."""
-    values = np.empty((*records.shape[1:], rows))
-    field = records[name].reshape(len(records), -1, LANES)
-    _lanes_to_rows(field, least, values.reshape(field.shape[1], rows))
-    return values
+    names, places = records.dtype.names or (), math.prod(records.shape[1:])
+    lanes = records.view(np.float32).reshape(len(records), places, len(names), LANES)
+    values = np.empty((places, rows))
+    _lanes_to_rows(lanes, names.index(name), least, values)
+    return values.reshape(*records.shape[1:], rows)
 
 
 @kernel()
-def _lanes_to_rows(field: NDArray[np.float32], least: float, values: NDArray[np.float64]) -> None:
-    for place in range(len(values)):
-        for block in range(len(field)):
-            lanes, out = field[block, place], values[place, block * LANES : (block + 1) * LANES]
-            for lane in range(len(out)):
-                out[lane] = least if lanes[lane] < least else lanes[lane]
+def _lanes_to_rows(lanes: NDArray[np.float32], field: int, least: float, values: NDArray[np.float64]) -> None:
+    for block in range(len(lanes)):
+        first, count = np.uint64(block * LANES), np.uint64(min(LANES, values.shape[1] - block * LANES))
+        for place in range(len(values)):
+            for lane in range(count):  # Unsigned, or the check for negative indices stops the vectoriser.
+                value = np.float64(lanes[block, place, field, lane])
+                values[place, first + lane] = least if value < least else value

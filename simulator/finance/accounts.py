@@ -14,11 +14,11 @@ from data_contracts.scenario import Scenario
 from simulator.case import Designs
 from simulator.demand import DemandPath, draw_demand_path
 from simulator.draws import Draws
-from simulator.finance.assets import PLANT_PARTS, Asset, list_assets, purchases_usd, straight_line
+from simulator.finance.assets import PLANT_PARTS, Asset, list_assets, purchases_usd
 from simulator.finance.debt import Debt, service_debt, shape_debt
 from simulator.finance.markets import Markets, delivered_usd_per_litre, draw_markets, real_tariffs
 from simulator.operation import Operation, operate
-from simulator.series import after_carried_losses, autoregress, by_year, highest_return
+from simulator.series import after_carried_losses, autoregress, by_year, highest_return, write_off
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Accounts:
         return self.draws.case.scenario
 
     def _monthly(self, amounts: Floats) -> Floats:
-        flows = np.zeros_like(self.markets.usd_prices)
-        flows[1:] = amounts
+        flows = np.empty_like(self.markets.usd_prices)
+        flows[0], flows[1:] = 0, amounts
         return flows
 
     def _from_local(self, amounts: Floats) -> Floats:
@@ -121,8 +121,9 @@ class Accounts:
 
     @cached_property
     def penalties_usd(self) -> Floats:
-        penalties = self.draws.of_loads("unmet_penalty_per_kwh") * self.operation.unmet_kwh
-        return self._from_local(penalties.sum(axis=1))
+        if not (per_kwh := self.draws.of_loads("unmet_penalty_per_kwh")).any():
+            return np.zeros_like(self.markets.usd_prices)
+        return self._from_local((per_kwh * self.operation.unmet_kwh).sum(axis=1))
 
     @cached_property
     def running_usd(self) -> Floats:
@@ -212,10 +213,10 @@ class Accounts:
     def depreciation_usd(self) -> Floats:
         units = self.markets.units(self.scenario.finance.depreciation.currency, "nominal")
         booked = units * self._unsubsidised_share if self.scenario.subsidies.grants_taxed else units
-        groups = self._purchases_by_book_life.items()
-        return np.asarray(
-            sum(straight_line(purchases * booked, years) for years, purchases in groups) / units
-        )
+        written_off = np.zeros_like(units)
+        for years, bought_usd in self._purchases_by_book_life.items():
+            write_off(bought_usd, booked, 12 * years, written_off)
+        return written_off / units
 
     @cached_property
     def _operating_profit_usd(self) -> Floats:

@@ -11,7 +11,7 @@ from data_contracts.scenario import Design
 from simulator.case import Case, Designs
 from simulator.draws import Draws
 from simulator.operation import Operation
-from simulator.series import autoregress, renew
+from simulator.series import renew
 
 PLANT_PARTS = ("pv", "battery", "inverter", "generators", "installation", "enlarging")
 """The parts whose cost depends on the energy to be supplied."""
@@ -34,10 +34,10 @@ class Asset:
 
     @cached_property
     def _renewals(self) -> tuple[Floats, Floats]:
-        monthly = np.ascontiguousarray(np.broadcast_to(self.life_used, self.size.shape))
-        bought, left = renew(monthly, self.size, self.worn_at_start, self.replaced)
-        bought[0] *= self.owned_at_start
-        return bought, left
+        life_used, cost_usd = map(np.ascontiguousarray, (np.atleast_2d(self.life_used), self.cost_usd))
+        spent_usd, left = renew(life_used, self.size, self.worn_at_start, self.replaced, cost_usd)
+        spent_usd[0] *= self.owned_at_start
+        return spent_usd, left
 
     @cached_property
     def _bought_once(self) -> bool:
@@ -49,7 +49,7 @@ class Asset:
         if self._bought_once:
             total_usd[0] += self.cost_usd
         else:
-            total_usd += self._renewals[0] * self.cost_usd
+            total_usd += self._renewals[0]
 
     @property
     def added_usd(self) -> Floats:
@@ -59,7 +59,7 @@ class Asset:
     @property
     def unused_usd(self) -> Floats:
         """The life left at the start and at each year's end, at the price new. Works have no resale value."""
-        return np.asarray(self._renewals[1][::12] * self.cost_usd * self.replaced)
+        return np.asarray(self._renewals[1] * self.cost_usd * self.replaced)
 
     def annualised_usd(self, discount_rate: float) -> Floats:
         """Each year's charge that recovers the cost over the life that the year's use implies."""
@@ -143,11 +143,3 @@ def list_assets(designs: Designs, draws: Draws, operation: Operation, connected:
         works = steady("enlarging", orders, "pv.life_years", books.pv_years, replaced=False)
         assets.append(replace(works, owned_at_start=False))
     return assets
-
-
-def straight_line(purchases: Floats, years: int) -> Floats:
-    """Each purchase written off in equal parts, from the month after it."""
-    written_off = np.zeros_like(purchases)
-    written_off[1:] = total = autoregress(purchases[:-1] / (12 * years), 1.0)
-    written_off[1 + 12 * years :] -= total[: -12 * years]
-    return written_off

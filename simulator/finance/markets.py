@@ -45,21 +45,22 @@ class _SameMarkets:
 
 
 def draw_markets(draws: Draws) -> Markets:
-    """Every community of a ranking faces the same, so they are drawn once."""
-    own = (
-        draws.quantiles
-        or draws.deterministic
-        or any(key.startswith(("fuel.", "economy.")) for key in draws.values)
-    )
-    if own or not 0 < draws.strata <= _MOST_SAMPLES_SHARED:
+    """Every community of a ranking faces the same, and so does every design at median inputs."""
+    if draws.quantiles or any(key.startswith(("fuel.", "economy.")) for key in draws.values):
         return _draw_markets(draws)
-    scenario, every = draws.case.scenario, replace(draws, samples=np.arange(draws.strata), values={})
-    key = scenario.economy, scenario.fuel, scenario.years, draws.seed, draws.strata
+    if draws.deterministic:
+        count, rows = 1, np.zeros_like(draws.samples)
+    elif 0 < draws.strata <= _MOST_SAMPLES_SHARED:
+        count, rows = draws.strata, draws.samples
+    else:
+        return _draw_markets(draws)
+    scenario, every = draws.case.scenario, replace(draws, samples=np.arange(count), values={})
+    key = scenario.economy, scenario.fuel, scenario.years, draws.seed, count, draws.deterministic
     shared = _shared_markets(_SameMarkets(key, every))
-    return Markets(*(path.take(draws.samples, axis=1) for path in vars(shared).values()))
+    return Markets(*(path.take(rows, axis=1) for path in vars(shared).values()))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _shared_markets(same: _SameMarkets) -> Markets:
     return _draw_markets(same.draws)
 
