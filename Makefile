@@ -44,8 +44,10 @@ serve: $(RUNNABLE)
 mlflow: $(RUNNABLE)
 	$(BIN)/surveyload models ui
 
+# The tests start many processes, which should not each compile the source.
 test: $(DEVELOPABLE)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 lint: $(DEVELOPABLE)
 	$(BIN)/ruff check .

@@ -15,12 +15,23 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)
 
 
+# Workers take groups in this order. While the service compiles the kernels, the other worker needs none.
+_FOLDERS_FIRST = ("http", "training", "data_contracts")
+
+
+def _turn(item):
+    folders = item.nodeid.split("/")
+    return next((turn for turn, name in enumerate(_FOLDERS_FIRST) if name in folders), len(_FOLDERS_FIRST))
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share costly fixtures share a worker: a file's tests, and all that use the one server."""
     for item in items:
         group = "service" if item.path.parent.name == "http" else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=_turn)
+    gc.freeze()  # What is imported stays, and pytest's own collections need not walk it.
 
 
 @pytest.fixture(scope="session")
