@@ -1,6 +1,5 @@
 """The `surveyload` command. Its modules import the models inside each command, to keep `--help` quick."""
 
-import gc
 import io
 import sys
 from importlib.metadata import version
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from serving.cli import demand, example, load, ranking, serve, simulate, survey
+from serving.machine import collect_garbage_seldom
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for module in (ranking, survey, demand, load, simulate, example, serve):
@@ -16,7 +16,6 @@ for module in (ranking, survey, demand, load, simulate, example, serve):
 
 BAD_INPUT_EXIT = 2
 MAX_PROBLEMS_SHOWN = 200
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _print_version(asked: bool) -> None:
@@ -48,8 +47,8 @@ def _with_bare_flags(command: Any) -> Any:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:  # The process is ours. By default, it would search its imports for garbage often.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if arguments is None:  # Else another program is calling.
+        collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A console's code page may lack the letters of a name.
     try:

@@ -15,6 +15,9 @@ from serving.storage.store import RowT, Store
 
 ItemT = TypeVar("ItemT")
 
+NO_SOURCE: dict[str, Any] = {"use_attribute_docstrings": False}
+"""For a model made at run time. pydantic would search every module for its docstrings, slowing the start."""
+
 
 class StoredItem(Result):
     model_config = ConfigDict(from_attributes=True)
@@ -27,11 +30,11 @@ class StoredItem(Result):
 class Page(Result, Generic[ItemT]):
     """Part of a list."""
 
+    model_config = ConfigDict(use_attribute_docstrings=False)  # Each kind of page is made at run time.
+
     items: list[ItemT]
-    total: int
-    """How many there are in the whole list."""
-    next_offset: int | None
-    """The offset of the next page; null on the last."""
+    total: int = Field(description="How many there are in the whole list.")
+    next_offset: int | None = Field(description="The offset of the next page; null on the last.")
 
 
 class Paging(Settings):

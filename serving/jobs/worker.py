@@ -17,6 +17,7 @@ from data_contracts.errors import InputError, Problem, is_disk_full
 from data_contracts.results import Progress
 from serving.jobs.logs import log, log_fault, log_to_stderr
 from serving.jobs.queue import Claim, JobOutcome, Queue
+from serving.machine import collect_garbage_seldom
 from serving.storage.database import connect, is_database_away
 from serving.storage.erasure import empty_log
 from serving.storage.store import NotFoundError, Store
@@ -42,6 +43,7 @@ def work(pipe: "Connection[Claim, Claim]", url: URL, perform: Perform) -> None:
     threading.Thread(target=_die_with_parent, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
+    collect_garbage_seldom()
     log_to_stderr()
     queue = Queue(Store(connect(url)))
     while True:

@@ -10,7 +10,7 @@ from pydantic import ConfigDict, create_model
 from data_contracts.errors import Problem
 from data_contracts.results import Result
 from data_contracts.settings import Settings
-from serving.http.common import Page, Paged, StoredItem
+from serving.http.common import NO_SOURCE, Page, Paged, StoredItem
 from serving.http.service import HEAVY, Service, TheService
 from serving.jobs.inputs import RunName
 from serving.jobs.kinds.base import JobRequest
@@ -87,7 +87,7 @@ def job_router(path: str, request_type: type[JobRequest]) -> APIRouter:
     of_kind = JobRow.kind == request_type.kind
     title = request_type.__name__.replace("Request", "Job")
     result_type: Any = request_type.result | None
-    with_result = create_model(title, __base__=Job, result=(result_type, ...))
+    with_result = create_model(title, __base__=Job, __cls_kwargs__=NO_SOURCE, result=(result_type, ...))
 
     def start(service: TheService, response: Response, request: Any) -> Job:
         return accepted(service, request, path, response)

@@ -12,6 +12,7 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.project import Project
 from data_contracts.supply import ASSUMED_TARIFF_USD_PER_KWH
 from data_contracts.viability import MAX_LIFETIME_YEARS
+from serving.http.common import NO_SOURCE
 from serving.http.pages.forms import Fields, typed_text
 from serving.output.wording.assumptions import NAMES, scale_of
 
@@ -157,7 +158,7 @@ _figures: dict[str, Any] = {
     box.name: ((int if box.whole else float) | None, Field(None, ge=box.least, le=box.most, title=box.title))
     for box in BOXES.values()
 }
-_Figures = create_model("_Figures", __base__=Fields, **_figures)
+_Figures = create_model("_Figures", __base__=Fields, __cls_kwargs__=NO_SOURCE, **_figures)
 
 
 def stated_keys(project: Project) -> set[str]:
