@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.harness import best_seconds, describe_machine
 from data_contracts.site import Site
 from data_contracts.supply import SupplySettings
-from serving.output.terminal.simulation import describe_design
+from serving.output.wording.design import describe_design
 from serving.usecases.weather import site_weather
 from simulator.analyses.candidates import DesignSpace
 from simulator.analyses.search import BRISK, THOROUGH, Effort, Search, Tried

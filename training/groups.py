@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
@@ -147,7 +147,7 @@ def _values(survey: Survey, variables: Sequence[str]) -> Floats:
     values = np.empty((len(survey.customers), len(variables)))
     levels = {name: level for level, name in enumerate(EDUCATION_LEVELS, 1)}
     for index, variable in enumerate(variables):
-        cells = survey.customers[variable].to_numpy()
+        cells: Any = survey.cells(variable)
         if variable == "education":
             cells = [levels.get(cell, np.nan) for cell in cells]
         elif variable.startswith("appliances"):

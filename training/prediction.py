@@ -192,8 +192,8 @@ def _customer_rows(
     # To the mWh: further digits would depend on a row's place in the file.
     estimates = np.column_stack([customers.mean_kwh, customers.quantiles_kwh]).round(6)
     rows = zip(
-        survey.customers["customer_id"].tolist(),
-        survey.customers["community"].tolist(),
+        survey.cells("customer_id").tolist(),
+        survey.cells("community").tolist(),
         estimates.tolist(),
         tier_of(estimates[:, 2]).tolist(),
         customers.tier_probabilities.round(9).tolist(),

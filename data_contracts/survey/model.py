@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from data_contracts.survey.trace import Trace
 MIN_MONTHLY_BUDGET_USD = 1.0
 MAX_MONTHLY_BUDGET_USD = 50_000.0
 EXPENDITURE_PARTS = ("monthly_food_spend", "monthly_goods_spend", "annual_goods_spend")
+
+# The quick way is private to pandas, so a later release may lack it.
+_column_at = getattr(pd.DataFrame, "_get_column_array", lambda frame, place: frame.iloc[:, place])
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,12 @@ class Survey:
     skipped_rows: tuple[int, ...] = ()
     trace: Trace = field(default_factory=Trace, repr=False)
 
+    def cells(self, column: str) -> NDArray[Any]:
+        """A column's values, read-only. Making a Series of each would take a third of a single forecast."""
+        values = np.asarray(_column_at(self.customers, self.customers.columns.get_loc(column))).view()
+        values.flags.writeable = False
+        return values
+
     def has(self, column: str) -> bool:
         """Whether anyone answered."""
         return column in self.customers and bool(self.customers[column].notna().any())
@@ -81,24 +90,24 @@ class Survey:
 
         Weights are relative within a community. They sum to `community_customers`, or else to its rows.
         """
-        community, _ = pd.factorize(self.customers["community"].to_numpy())
+        community, _ = pd.factorize(self.cells("community"))
         rows = np.bincount(community)
-        weight = self.customers["weight"].to_numpy()
+        weight = self.cells("weight")
         given = ~np.isnan(weight)
         weight_sum = np.bincount(community, np.where(given, weight, 0.0))
         mean_weight = weight_sum / np.maximum(np.bincount(community, given), 1)
         weight = np.where(weight_sum[community] > 0, np.where(given, weight, mean_weight[community]), 1.0)
         total = np.full(len(rows), np.nan)
-        np.fmax.at(total, community, self.customers["community_customers"].to_numpy())
+        np.fmax.at(total, community, self.cells("community_customers"))
         total = np.where(np.isnan(total), rows, total).round()
         return np.asarray(weight * (total / np.bincount(community, weight))[community], dtype=np.float64)
 
     def money_usd(self, column: str) -> Floats:
         """A column of money in USD. Raises `InputError` if a currency with amounts has no rate."""
-        amounts = self.customers[column].to_numpy(dtype=np.float64)
+        amounts = np.asarray(self.cells(column), np.float64)
         if np.isnan(amounts).all():
             return np.array(amounts)
-        currency, codes = pd.factorize(self.customers["currency"].to_numpy())
+        currency, codes = pd.factorize(self.cells("currency"))
         known = {"USD": 1.0, **self.units_per_usd}
         rates = np.array([known.get(code, np.nan) for code in codes])[currency]
         if unknown := sorted(set(codes[currency[np.isnan(rates) & ~np.isnan(amounts)]])):
@@ -129,11 +138,11 @@ class Survey:
 
     def lacks_a_part(self) -> NDArray[np.bool_]:
         """The rows whose expenditure would be a sum, but for a part that their neighbours answered."""
-        given = ~np.isnan([self.customers[name].to_numpy() for name in EXPENDITURE_PARTS])
-        summed = given.any(axis=0) & np.isnan(self.customers["monthly_expenditure"].to_numpy())
+        given = ~np.isnan([self.cells(name) for name in EXPENDITURE_PARTS])
+        summed = given.any(axis=0) & np.isnan(self.cells("monthly_expenditure"))
         if not summed.any():
             return np.asarray(summed)
-        community, _ = pd.factorize(self.customers["community"].to_numpy())
+        community, _ = pd.factorize(self.cells("community"))
         asked = np.array([np.bincount(community, part)[community] > 0 for part in given])
         return np.asarray(summed & (asked & ~given).any(axis=0))
 

@@ -139,12 +139,12 @@ def duplicates(survey: Survey) -> Iterator[Finding]:
     """Rows that share a customer's code, or every answer."""
     customers = survey.customers
     same_id = np.zeros(len(customers), dtype=bool)
-    if len(set(customers["customer_id"].to_numpy())) < len(customers):
+    if len(set(survey.cells("customer_id"))) < len(customers):
         same_id = customers.duplicated(["community", "customer_id"], keep=False).to_numpy()
     message = "A customer_id comes more than once in a community, and each row counts as a customer"
     yield from _about_rows(survey, same_id, "duplicates", message, [TOTALS, TRAINING], "customer_id")
     # Short forms are often answered alike. A shared place or meter reading, though, is no chance.
-    marks = [np.nan_to_num(customers[name].to_numpy()) for name in ("latitude", "longitude", "kwh_per_day")]
+    marks = [np.nan_to_num(survey.cells(name)) for name in ("latitude", "longitude", "kwh_per_day")]
     telling = ((marks[0] != 0) | (marks[2] != 0)) & ~same_id
     telling &= pd.Index(marks[0] + np.pi * marks[1] + np.e * marks[2]).duplicated(keep=False)
     if telling.any():
@@ -218,11 +218,11 @@ def implausible_values(survey: Survey) -> Iterator[Finding]:
     """Answers that are more often a slip, a code or another unit than the truth."""
     customers = survey.customers
     for name, (low, high) in _USUAL_RANGE.items():
-        values = customers[name].to_numpy()
+        values = survey.cells(name)
         message = f"is outside the usual {low:,} to {high:,}, and is used as it stands"
         yield from _odd(survey, (values < low) | (values > high), name, message)
     for name in (name for name in customers.columns if name in MONEY_COLUMNS or name not in COLUMNS):
-        values = customers[name].to_numpy()
+        values = survey.cells(name)
         if values.dtype == np.float64 and (large := np.abs(values) >= 88).any():
             coded = large & np.isin(
                 values, [-9999, -999, -888, -99, -88, 888, 999, 8888, 9999, 99999, 999999]
@@ -232,7 +232,7 @@ def implausible_values(survey: Survey) -> Iterator[Finding]:
                 message = "may hold a code for no answer (if so, list it under missing in a mapping)"
                 yield from _odd(survey, coded, name, message)
     for name in ("appliances_owned", "appliances_planned"):
-        lists = customers[name].to_numpy()
+        lists = survey.cells(name)
         many = {
             items
             for items in set(lists)
@@ -246,7 +246,7 @@ def implausible_values(survey: Survey) -> Iterator[Finding]:
 def odd_communities(survey: Survey) -> Iterator[Finding]:
     """Customers far from their community, and sizes that do not fit its rows."""
     customers = survey.customers
-    community, names = pd.factorize(customers["community"].to_numpy())
+    community, names = pd.factorize(survey.cells("community"))
     if survey.has("latitude") or survey.has("longitude"):
         place = customers[["latitude", "longitude"]]
         away = np.abs(place.to_numpy() - place.groupby(community).median().to_numpy()[community])
@@ -255,7 +255,7 @@ def odd_communities(survey: Survey) -> Iterator[Finding]:
             survey, stray, "latitude", "or longitude is far from the rest of the community, or both are 0"
         )
     if survey.has(name := "community_customers"):
-        stated, highest = customers[name].to_numpy(), np.full(len(names), np.nan)
+        stated, highest = survey.cells(name), np.full(len(names), np.nan)
         np.fmax.at(highest, community, stated)
         yield from _odd(
             survey, stated < highest[community], name, "differs within a community, and the highest is used"

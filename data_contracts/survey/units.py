@@ -96,12 +96,11 @@ def with_stated_units(survey: Survey, *columns: str) -> Survey:
 
 def currency_doubts(survey: Survey) -> Iterator[UnitDoubt]:
     """The first column of money, if any, that is too large to be dollars."""
-    customers = survey.customers
     for column, most_usd in MAX_MEDIAN_USD.items():
-        amounts = customers[column].to_numpy()
+        amounts = survey.cells(column)
         if not (amounts > most_usd).any():
             continue
-        in_usd = (amounts > 0) & (customers["currency"].to_numpy() == "USD")
+        in_usd = (amounts > 0) & (survey.cells("currency") == "USD")
         homes = in_usd & _may_be_home(survey)
         rows, most_usd = (homes, most_usd) if homes.any() else (in_usd, most_usd * _BUSINESS_FACTOR)
         if found := _too_high(survey, rows, amounts / most_usd, 1.0, _COMMUNITY_FACTOR):
@@ -124,7 +123,7 @@ def currency_doubts(survey: Survey) -> Iterator[UnitDoubt]:
 def use_doubts(survey: Survey) -> Iterator[UnitDoubt]:
     """The columns of metered use that are too large to be kWh a day."""
     for column in USE_COLUMNS:
-        kwh, basis = survey.customers[column].to_numpy(), survey.trace.units.get(column)
+        kwh, basis = survey.cells(column), survey.trace.units.get(column)
         if np.count_nonzero(kwh > 0) < MIN_ANSWERS:
             continue
         bound = (
@@ -156,7 +155,7 @@ def _too_high(
         return rows, ""
     if not (high := rows & (ratios > community_limit)).any():
         return None
-    places, names = pd.factorize(survey.customers["community"].to_numpy())
+    places, names = pd.factorize(survey.cells("community"))
     answers = np.bincount(places, rows)
     for place in np.flatnonzero(
         (answers >= MIN_COMMUNITY_ANSWERS) & (np.bincount(places, high) > answers / 2)
@@ -166,7 +165,7 @@ def _too_high(
 
 
 def _may_be_home(survey: Survey) -> NDArray[np.bool_]:
-    places, kinds = pd.factorize(survey.customers["customer_type"].to_numpy())
+    places, kinds = pd.factorize(survey.cells("customer_type"))
     is_home = np.array([*(kind == ("home",) for kind in kinds), True])[places]
     return np.asarray(is_home & ~survey.counted_rows())
 
@@ -176,7 +175,7 @@ def _most_kwh_per_day(survey: Survey) -> Floats:
     customers, ratings = survey.customers, _ratings()
 
     def watts(column: str, always: dict[str, None]) -> Floats:
-        places, lists = pd.factorize(customers[column].to_numpy())
+        places, lists = pd.factorize(survey.cells(column))
         totals = [
             sum(
                 (rating := ratings.get(name, (_UNKNOWN_APPLIANCE_W, 1)))[0] * max(count or 0, rating[1])
@@ -188,7 +187,7 @@ def _most_kwh_per_day(survey: Survey) -> Floats:
 
     rated_w = watts("appliances_owned", _ALWAYS_OWNED) + np.nan_to_num(watts("appliances_planned", {}))
     bulb_w, bulbs = ratings["lights"]
-    rated_w += np.fmax(customers["lights"].to_numpy() - bulbs, 0) * bulb_w
+    rated_w += np.fmax(survey.cells("lights") - bulbs, 0) * bulb_w
     unknown = np.where(customers["customer_type"].isna(), _ANY_KWH_PER_DAY, _HOME_KWH_PER_DAY)
     return np.where(np.isnan(rated_w), unknown, rated_w * 24 / 1000)
 

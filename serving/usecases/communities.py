@@ -82,7 +82,7 @@ def first_known(*choices: Floats | float | None) -> Floats:
 
 def stated_tariffs(survey: Survey) -> Floats:
     """The survey's own prices, which its meters were read at."""
-    return first_known(survey.customers["tariff_usd_per_kwh"].to_numpy(), survey.money_usd("tariff_peak"))
+    return first_known(survey.cells("tariff_usd_per_kwh"), survey.money_usd("tariff_peak"))
 
 
 def at_tariffs(survey: Survey, tariffs: Floats) -> Survey:

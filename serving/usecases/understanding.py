@@ -150,7 +150,7 @@ def _communities(survey: Survey) -> list[CommunityFigures]:
 
 
 def _appliance_shares(survey: Survey, column: str) -> Iterator[ApplianceShare]:
-    lists = Counter(items for items in survey.customers[column].to_numpy() if items is not None)
+    lists = Counter(items for items in survey.cells(column) if items is not None)
     counts: dict[str, Counter[int | None]] = {}
     for items, rows in lists.items():
         for name, count in items:

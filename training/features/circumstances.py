@@ -34,18 +34,18 @@ def read_circumstances(
 
     A tariff with no exchange rate is an error if `needs_tariffs`, and otherwise unknown.
     """
-    labels = survey.customers["community"].to_numpy()
+    labels = survey.cells("community")
     names = {name: index for index, name in enumerate(sorted(set(labels)))}
     community = np.array([names[label] for label in labels], dtype=np.int64)
     weight = survey.customers_per_row()
     return tuple(names), Circumstances(
         community=community,
-        customer_types=survey.customers["customer_type"].to_numpy(),
+        customer_types=survey.cells("customer_type"),
         weight=weight,
         counted=survey.counted_rows(),
         community_customers=np.bincount(community, weight).round().astype(np.float64)[community],
         tariff_usd_per_kwh=np.maximum(_stated_tariffs(survey, needs_tariffs), MIN_TARIFF_USD_PER_KWH),
-        months_connected=survey.customers["months_connected"].to_numpy(dtype=np.float64),
+        months_connected=np.asarray(survey.cells("months_connected"), np.float64),
     )
 
 
@@ -53,7 +53,7 @@ def _stated_tariffs(survey: Survey, needed: bool) -> Floats:
     """`tariff_usd_per_kwh`, or else `tariff_peak` in USD."""
     stated = np.full(len(survey.customers), np.nan)
     if "tariff_usd_per_kwh" in survey.customers:  # A survey stored by release 0.1 has no such column.
-        stated = survey.customers["tariff_usd_per_kwh"].to_numpy(dtype=np.float64)
+        stated = np.asarray(survey.cells("tariff_usd_per_kwh"), np.float64)
     if np.isnan(stated).any() and (needed or has_rates(survey)):
         stated = np.where(np.isnan(stated), survey.money_usd("tariff_peak"), stated)
     return stated

@@ -145,7 +145,7 @@ def read_answers(
 
 def has_rates(survey: Survey) -> bool:
     """Whether every row's money can be turned into USD."""
-    return set(survey.customers["currency"].to_numpy()) <= {"USD", *survey.units_per_usd}
+    return set(survey.cells("currency")) <= {"USD", *survey.units_per_usd}
 
 
 def _cells(survey: Survey, column: str) -> NDArray[Any]:
@@ -165,11 +165,9 @@ def _cells(survey: Survey, column: str) -> NDArray[Any]:
         elif column == "tariff_offpeak" and np.isnan(usd).any():
             usd = np.where(np.isnan(usd), survey.money_usd("tariff_peak"), usd)
         return usd * SHILLINGS_PER_USD
-    cells: NDArray[Any] = survey.customers[column].to_numpy()
+    cells: NDArray[Any] = survey.cells(column)
     if column == "lights" and np.isnan(cells).any():
-        listed = [
-            dict(owned or ()).get("lights") for owned in survey.customers["appliances_owned"].to_numpy()
-        ]
+        listed = [dict(owned or ()).get("lights") for owned in survey.cells("appliances_owned")]
         return np.where(np.isnan(cells), np.array(listed, dtype=np.float64), cells)
     return cells
 

@@ -12,9 +12,7 @@ PERIOD_COLUMNS = ("kwh_peak_per_day", "kwh_offpeak_per_day")
 
 def metered_kwh_per_day(survey: Survey) -> Floats:
     """Whole days: as given, or else peak plus off-peak. NaN where a row has no meter."""
-    whole, peak, offpeak = (
-        survey.customers[column].to_numpy() for column in ("kwh_per_day", *PERIOD_COLUMNS)
-    )
+    whole, peak, offpeak = (survey.cells(column) for column in ("kwh_per_day", *PERIOD_COLUMNS))
     return np.asarray(np.where(np.isnan(whole), peak + offpeak, whole))
 
 

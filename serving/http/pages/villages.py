@@ -138,7 +138,7 @@ def _tariffs(survey: Survey) -> Floats:
     try:
         return stated_tariffs(survey)
     except InputError:  # The exchange rate is still to be typed.
-        return first_known(survey.customers["tariff_usd_per_kwh"].to_numpy())
+        return first_known(survey.cells("tariff_usd_per_kwh"))
 
 
 def _village(

@@ -42,7 +42,7 @@ def forecast_and_price(
     survey: Survey, project: Project, model: DemandModel
 ) -> tuple[Forecast, Prices, list[str]]:
     """The model forecasts at a price of its own, and only the simulator moves demand from there."""
-    names = survey.customers["community"].to_numpy()
+    names = survey.cells("community")
     chosen, by_type = community_tariffs(survey, project), type_tariffs(survey, project)
     stated = stated_tariffs(survey)
     usual = pd.Series(stated).groupby(names).transform("median").to_numpy()

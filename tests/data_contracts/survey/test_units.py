@@ -138,3 +138,13 @@ def test_records_get_the_doubts_of_a_file():
 def test_a_communitys_size_has_a_bound_and_a_warning_far_below_it():
     assert "above 100000" in problems_of(read, "lights,community_customers\n1,100001\n")[0].message
     assert "usual 1 to 10,000" in read("lights,community_customers\n1,10001\n").warnings[0]
+
+
+def test_money_follows_a_column_that_the_user_changed_after_reading():
+    survey = survey_from_records([{"monthly_income": 240, "currency": "KES"}], units_per_usd={"KES": 120})
+    assert survey.money_usd("monthly_income").tolist() == [2]
+    survey.customers["monthly_income"], survey.customers["currency"] = (
+        30,
+        "USD",
+    )  # As integers, and as strings.
+    assert survey.money_usd("monthly_income").tolist() == [30]
