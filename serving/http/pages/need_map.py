@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import quantiles
 from typing import Any
 
+from serving.output.wording.money import need_per_customer
 from serving.output.wording.ranking import whole
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Ranking
@@ -39,7 +40,7 @@ def need_map(ranking: Ranking) -> NeedMap | None:
     needs_usd = {
         place: estimate.p50
         for place, item in placed.items()
-        if item.rank and (estimate := getattr(item, f"{figure}_per_customer_usd"))
+        if item.rank and (estimate := need_per_customer(item, figure))
     }
     above_zero = [usd for usd in needs_usd.values() if usd > 0]
     quartiles = quantiles(above_zero, n=4, method="inclusive") if len(above_zero) > 1 else []

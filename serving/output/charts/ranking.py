@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from data_contracts.display.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from serving.output.charts.svg import Drawing, Scale
-from serving.output.wording.money import grant_per_customer
+from serving.output.wording.money import need_per_customer
 from serving.output.wording.ranking import about, span, whole
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import CommunityResult, Ranking
@@ -29,9 +29,7 @@ def need_chart(ranking: Ranking) -> Markup:
     """The first communities' gap or grant per customer, with its 90% range. Empty if none is ranked."""
     figure = charted_need(ranking)
     shown = [
-        (item, need)
-        for item in ranking.communities[:MAX_BARS]
-        if (need := grant_per_customer(item) if figure == "grant" else item.gap_per_customer_usd)
+        (item, need) for item in ranking.communities[:MAX_BARS] if (need := need_per_customer(item, figure))
     ]
     if not shown:
         return Markup()

@@ -10,6 +10,11 @@ def grant_per_customer(community: CommunityResult) -> Estimate | None:
     return community.grant_per_customer_usd or _divided(community.grant_usd, community.customers)
 
 
+def need_per_customer(community: CommunityResult, figure: str) -> Estimate | None:
+    """Its "grant" or its "gap"."""
+    return grant_per_customer(community) if figure == "grant" else community.gap_per_customer_usd
+
+
 def revenue(community: CommunityResult) -> Estimate | None:
     """What its gap counts as income. In release 0.1 that was all that customers can afford."""
     return community.revenue_usd or (community.potential_usd if community.gap_usd else None)

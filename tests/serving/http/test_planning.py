@@ -230,3 +230,10 @@ def test_the_map_classes_communities_by_need(server, ranked):
     ]  # fmt: skip
     in_one_place = [item.model_copy(update={"latitude": 1, "longitude": 1}) for item in communities]
     assert need_map(ranking.model_copy(update={"communities": in_one_place})) is None
+
+
+def test_the_map_colours_a_ranking_of_release_0_1_which_kept_only_total_grants(server, ranked):
+    ranking = Ranking.model_validate(server.result(ranked))
+    by_grant = ranking.model_copy(update={"ranking": ranking.ranking.model_copy(update={"rank_by": "grant"})})
+    totals_only = [item.model_copy(update={"grant_per_customer_usd": None}) for item in ranking.communities]
+    assert need_map(by_grant.model_copy(update={"communities": totals_only})) == need_map(by_grant)
