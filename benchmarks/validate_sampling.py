@@ -92,15 +92,15 @@ def print_approximations(survey: Survey, project: Project) -> None:
         )
 
     model = builtin_model()
-    study, run = study_survey(survey, project, model), rank_survey(survey, project, model)
+    project = project.model_copy(update={"ranking": RankingSettings(budget_usd=1e9)})  # It funds them all.
+    study, quick = study_survey(survey, project, model), rank_survey(survey, project, model, quick=True)
+    run = study.ranking
     unmet = max(item.unmet_share.p95 for item in run.communities if item.unmet_share)
     print(f"Unmet demand at the 95th percentile, at worst: {unmet:.0%}")
-    worst("--quick", rank_survey(survey, project, model, quick=True), run)
-    funding_all = project.model_copy(update={"ranking": RankingSettings(budget_usd=1e9)})
-    for quick in (False, True):
-        ranking = rank_survey(survey, funding_all, model, quick=quick)
+    worst("--quick", quick, run)
+    for name, ranking in (("In full", run), ("--quick", quick)):
         total, places = ranking.budget.subsidy_usd, [(c.rank_best, c.rank_worst) for c in ranking.communities]
-        print(f"{quick=}: all grants come to {total.p05:,.0f} to {total.p95:,.0f} USD; places {places}")
+        print(f"{name}: all grants come to {total.p05:,.0f} to {total.p95:,.0f} USD; places {places}")
     for share in (0.02, 0.1):
         ability = AbilityToPay(share=share)
         again = rank_survey(survey, project.model_copy(update={"ability_to_pay": ability}), model)

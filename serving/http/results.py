@@ -110,9 +110,8 @@ def _project_file(store: Store, job: JobRow, ranking: Ranking) -> str:
         changed = {key: value for key, value in getattr(ranking, table) if value != getattr(as_run, key)}
         if changed:
             project = project.model_copy(update={table: as_run.model_copy(update=changed)})
-    model = f"{basis.model}:{basis.model_version}" if basis.model_version else basis.model
     options = [
-        f"--model {model} --samples {basis.samples} --seed {basis.seed}",
+        f"--model {basis.model_reference} --samples {basis.samples} --seed {basis.seed}",
         *["--quick"] * request.quick,
         *["--ignore-meters"] * request.ignore_meters,
         *([f"--download-weather {request.download_weather}"] if request.download_weather else []),

@@ -6,7 +6,7 @@ from typing import Any
 
 from data_contracts.project import Project
 from data_contracts.results import Estimate, Result
-from simulator.ranking.results import CommunityResult, Ranking
+from simulator.ranking.results import PER_COMMUNITY, CommunityResult, Ranking
 
 _Place = tuple[str | None, str]  # A community, or None for all, and a setting's key.
 
@@ -112,9 +112,9 @@ def _assumptions(run: RankedRun) -> dict[_Place, Any]:
     ranking, basis = run.ranking, run.ranking.basis
     shared = {
         "survey": f"{basis.survey} ({basis.survey_digest[:8]})",
-        "model": f"{basis.model}:{basis.model_version}" if basis.model_version else basis.model,
+        "model": basis.model_reference,
         # As they were in that run, whatever the defaults are today.
-        **_with_whole_distributions(basis.settings),
+        **{key: value for key, value in basis.whole_settings().items() if not key.startswith(PER_COMMUNITY)},
         **{f"ability_to_pay.{key}": value for key, value in ranking.ability_to_pay},
         **{f"ranking.{key}": value for key, value in ranking.ranking},
         "synthetic": basis.synthetic,  # A survey can say so too.
@@ -131,20 +131,6 @@ def _assumptions(run: RankedRun) -> dict[_Place, Any]:
             given = own.model_dump(mode="json", exclude_unset=True, exclude_none=True)
             found |= {(name, key): value for key, value in given.items()}
     return found
-
-
-def _with_whole_distributions(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings for all communities, with each distribution's parameters gathered under its key."""
-    whole: dict[str, Any] = {}
-    for key, value in settings.items():
-        if key.startswith(("sites.", "communities.")) or value is None:
-            continue
-        parent, _, parameter = key.rpartition(".")
-        if f"{parent}.distribution" in settings:
-            whole.setdefault(parent, {})[parameter] = value
-        else:
-            whole[key] = value
-    return whole
 
 
 def _warnings(before: Ranking, after: Ranking, same_communities: bool) -> Iterator[str]:

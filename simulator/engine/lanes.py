@@ -184,9 +184,8 @@ def _align_stack(_: Any) -> Any:
         slot = cgutils.alloca_once(builder, byte, _CACHE_LINE_BYTES)
         slot.align = _CACHE_LINE_BYTES
         memset = builder.module.declare_intrinsic("llvm.memset", [slot.type, size])
-        builder.call(
-            memset, [slot, byte(0), size(_CACHE_LINE_BYTES), flag(1)]
-        )  # Volatile, so the slot stays.
+        is_volatile = flag(1)  # So that the slot is not optimised away.
+        builder.call(memset, [slot, byte(0), size(_CACHE_LINE_BYTES), is_volatile])
         return context.get_dummy_value()
 
     return types.none(), lower

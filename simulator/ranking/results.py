@@ -19,6 +19,9 @@ from simulator.viability.mix import GroupGap, SensitivityCell
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PER_COMMUNITY = ("sites.", "communities.")
+"""How the keys of one community's settings start."""
+
 FlagKind = Literal[
     "sample_as_census",
     "villages_merged",
@@ -168,6 +171,24 @@ class Basis(Result):
     """Every setting of the project, by its dotted key."""
     defaults_used: list[str]
     """The keys that were left at their defaults."""
+
+    @property
+    def model_reference(self) -> str:
+        """The name that loads this very version, whichever is the champion now."""
+        return f"{self.model}:{self.model_version}" if self.model_version else self.model
+
+    def whole_settings(self) -> dict[str, Any]:
+        """Those that are set. A distribution's parts, or a site's, are gathered under one key."""
+        whole: dict[str, Any] = {}
+        for key, value in self.settings.items():
+            if value is None:
+                continue
+            parent, _, name = key.rpartition(".")
+            if f"{parent}.distribution" in self.settings or key.startswith(PER_COMMUNITY):
+                whole.setdefault(parent, {})[name] = value
+            else:
+                whole[key] = value
+        return whole
 
 
 class Ranking(Summarised):

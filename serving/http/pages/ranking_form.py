@@ -15,7 +15,7 @@ from serving.http.pages.villages import Village, apply_villages, villages_of
 from serving.http.results import request_of
 from serving.http.service import Service
 from serving.jobs.inputs import stored_project
-from serving.jobs.kinds.ranking import RankingRequest
+from serving.jobs.kinds.ranking import MAX_SAMPLED_TO_KEEP, RankingRequest
 from serving.output.wording.demand import verdict_line
 from serving.storage.store import MAX_NAME_LENGTH, Store
 from serving.storage.tables import JobRow, SurveyRow
@@ -24,7 +24,6 @@ from serving.usecases.weather_services import Provider
 from training.builtin import BUILTIN_NAME, WILLIAMS_NAME
 
 _TICKS = ("quick", "ignore_meters", "download")
-_MANY_COMMUNITIES = 300  # Beyond these, the default samples are too many to keep for ranking again.
 _SCREENING_SAMPLES = 100
 _BUILTIN_MODELS = [
     (BUILTIN_NAME, "Built-in", "Fitted to village mini-grids in Africa. With meters, train your own."),
@@ -63,7 +62,7 @@ class RankingForm:
         else:
             run = store.get(JobRow, run_id, *its_runs) if run_id else None
         start = request_of(store, run) if run else RankingRequest(survey_id=row.id)
-        if not run and row.communities > _MANY_COMMUNITIES:
+        if not run and row.communities * start.samples > MAX_SAMPLED_TO_KEEP:
             start = start.model_copy(update={"quick": True, "samples": _SCREENING_SAMPLES})
         survey, shown = start.open(store, row.id)
         name, earlier = shown.name or row.name, store.count(JobRow, *its_runs)

@@ -131,10 +131,7 @@ class RankingRequest(JobRequest, Assumptions):
     ) -> tuple[list[Scenario], dict[str, Source]]:
         """One community's scenario, if it has a design, and the files that it may name."""
         survey, project, files = self.inputs(context)
-        basis = ranking.basis  # The name's champion may have changed since.
-        model = load_model(
-            context.workspace, f"{basis.model}:{basis.model_version}" if basis.model_version else basis.model
-        )
+        model = load_model(context.workspace, ranking.basis.model_reference)
         return list(community_scenarios(ranking, survey, project, model, files, {name})), files
 
     def _with_files(self, store: Store, project: Project) -> tuple[Project, dict[str, Source]]:

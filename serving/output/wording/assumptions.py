@@ -120,16 +120,11 @@ def sources_of(basis: Basis) -> dict[str, str]:
 
 def _settings(ranking: Ranking) -> dict[str, tuple[Any, bool]]:
     """Each value, and whether it is the default. A distribution's parts, or a site's, share one key."""
-    flat, defaults = ranking.basis.settings, set(ranking.basis.defaults_used)
+    defaults = set(ranking.basis.defaults_used)
     settings: dict[str, tuple[Any, bool]] = {}
-    for key, value in flat.items():
-        parent, _, name = key.rpartition(".")
-        is_part = f"{parent}.distribution" in flat or key.startswith(("sites.", "communities."))
-        if value is not None and is_part:
-            parts, is_default = settings.get(parent, ({}, True))
-            settings[parent] = parts | {name: value}, is_default and key in defaults
-        elif value is not None:
-            settings[key] = value, key in defaults
+    for key, value in ranking.basis.whole_settings().items():
+        parts = [f"{key}.{name}" for name in value] if isinstance(value, dict) else [key]
+        settings[key] = value, defaults.issuperset(parts)
     if tariffs := [c.tariff_usd_per_kwh for c in ranking.communities if c.tariff_usd_per_kwh is not None]:
         usual = float(np.median(tariffs))
         settings.setdefault(_TARIFF, (usual, set(tariffs) == {ASSUMED_TARIFF_USD_PER_KWH}))
