@@ -1,12 +1,15 @@
 """The figures that communities can be ranked by."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from data_contracts.results import Floats
+from data_contracts.results import Estimate, Floats
 from data_contracts.viability import RankKey
+
+if TYPE_CHECKING:
+    from simulator.ranking.results import CommunityResult
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,16 @@ class Key:
     per_customer: bool = True
     by_chance: bool = False
     """Order by how often the figure is above zero, and not by its median."""
+
+    @property
+    def need_name(self) -> str:
+        """The sum of money behind the order, as charts and maps title it."""
+        return f"{self.figure} per customer" if self.per_customer else f"total {self.figure}"
+
+    def need_of(self, community: "CommunityResult") -> Estimate | None:
+        """That sum, in one community."""
+        need: Estimate | None = getattr(community, f"{self.figure}{'_per_customer' * self.per_customer}_usd")
+        return need
 
     def need(self, figure_usd: Floats, customers: Floats) -> Floats:
         """What orders communities within one sample, as (communities, samples). The least comes first."""

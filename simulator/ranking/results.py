@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from data_contracts.display.frames import frame_of
 from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, summary
@@ -90,7 +90,7 @@ class CommunityResult(Result):
     gap_per_customer_usd: Estimate | None = None
     grant_usd: Estimate | None = None
     """The up-front sum that brings the investor's NPV to zero."""
-    grant_per_customer_usd: Estimate | None = None
+    grant_per_customer_usd: Estimate | None = Field(None, validate_default=True)
     break_even_tariff_usd_per_kwh: float | None = None
     """The tariff at which the median future needs no grant, though people buy less as the price rises."""
     cost_reflective_tariff_usd_per_kwh: float | None = None
@@ -128,6 +128,15 @@ class CommunityResult(Result):
     adaptation: Adaptation | None = None
     sensitivity: list[SensitivityCell] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
+
+    @field_validator("grant_per_customer_usd")
+    @classmethod
+    def _from_total_grant(cls, given: Estimate | None, info: ValidationInfo) -> Estimate | None:
+        """Release 0.1 stored only the total."""
+        total, customers = info.data.get("grant_usd"), info.data.get("customers")
+        if given or not (total and customers):
+            return given
+        return Estimate(**{name: usd / customers for name, usd in total})
 
 
 class Budget(Result):
@@ -254,9 +263,8 @@ class Ranking(Summarised):
     def _needs(self) -> tuple[str, list[tuple[CommunityResult, Estimate]]]:
         """The name of the figure behind the order, and each ranked community with its own."""
         key = KEYS[self.ranking.rank_by]
-        name = key.figure + " per customer" * key.per_customer
-        field = f"{name.replace(' ', '_')}_usd"
-        return name, [(item, usd) for item in self.communities if item.rank and (usd := getattr(item, field))]
+        ranked = (item for item in self.communities if item.rank)
+        return key.need_name, [(item, usd) for item in ranked if (usd := key.need_of(item))]
 
     def __repr__(self) -> str:
         name, needs = self._needs()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from statistics import quantiles
 from typing import Any
 
-from serving.output.wording.money import need_per_customer
 from serving.output.wording.ranking import whole
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import Ranking
@@ -36,11 +35,9 @@ def need_map(ranking: Ranking) -> NeedMap | None:
     spots = len({(item.latitude, item.longitude) for item in placed.values()})
     if spots < min(max(len(placed), 1), 2):
         return None
-    figure = KEYS[ranking.ranking.rank_by].figure
+    key = KEYS[ranking.ranking.rank_by]
     needs_usd = {
-        place: estimate.p50
-        for place, item in placed.items()
-        if item.rank and (estimate := need_per_customer(item, figure))
+        place: estimate.p50 for place, item in placed.items() if item.rank and (estimate := key.need_of(item))
     }
     above_zero = [usd for usd in needs_usd.values() if usd > 0]
     quartiles = quantiles(above_zero, n=4, method="inclusive") if len(above_zero) > 1 else []
@@ -54,17 +51,17 @@ def need_map(ranking: Ranking) -> NeedMap | None:
         if usd is None:
             colour, text = _UNRANKED, "Not ranked."
         elif usd <= 0:
-            colour, text = _NO_NEED, f"Rank {item.rank}. It has no {figure}."
+            colour, text = _NO_NEED, f"Rank {item.rank}. It has no {key.figure}."
         else:
             colour = _NEED_COLOURS[bisect_left(bounds, usd)]
-            text = f"Rank {item.rank}. Its {figure} is about {whole(usd)} USD a customer."
+            text = f"Rank {item.rank}. Its {key.need_name} is about {whole(usd)} USD."
         at = [item.latitude, item.longitude]
         return {"name": item.community, "place": place, "at": at, "colour": colour, "text": text}
 
     points = [point(place) for place in placed]
     used = {one["colour"] for one in points}
     return NeedMap(
-        f"{figure.capitalize()} per customer, USD",
+        f"{key.need_name.capitalize()}, USD",
         [(colour, label) for colour, label in legend.items() if colour in used],
         points,
         len(ranking.communities) - len(placed),

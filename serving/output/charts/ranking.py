@@ -7,7 +7,6 @@ from markupsafe import Markup
 
 from data_contracts.display.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from serving.output.charts.svg import Drawing, Scale
-from serving.output.wording.money import need_per_customer
 from serving.output.wording.ranking import about, span, whole
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import CommunityResult, Ranking
@@ -21,20 +20,17 @@ _THIRDS = {"First third": BLUE, "Middle": ORANGE, "Last third": RED}
 
 
 def charted_need(ranking: Ranking) -> str:
-    """The figure that sets the order: "grant" or "gap"."""
-    return KEYS[ranking.ranking.rank_by].figure
+    return KEYS[ranking.ranking.rank_by].need_name.capitalize()
 
 
 def need_chart(ranking: Ranking) -> Markup:
-    """The first communities' gap or grant per customer, with its 90% range. Empty if none is ranked."""
-    figure = charted_need(ranking)
-    shown = [
-        (item, need) for item in ranking.communities[:MAX_BARS] if (need := need_per_customer(item, figure))
-    ]
+    """The gap or grant behind the first places, with its 90% range. Empty if none is ranked."""
+    key = KEYS[ranking.ranking.rank_by]
+    shown = [(item, need) for item in ranking.communities[:MAX_BARS] if (need := key.need_of(item))]
     if not shown:
         return Markup()
     labels = [f"{item.rank}. {_short(item.community)}" for item, _ in shown]
-    title, bottom = f"{figure.capitalize()} per customer, USD", _ROW_PX * len(shown) + 4
+    title, bottom = f"{charted_need(ranking)}, USD", _ROW_PX * len(shown) + 4
     drawing = Drawing(520, bottom + 38, f"{title}. {shown[0][0].community} is first, at {span(shown[0][1])}.")
     low, high = min(0, *(need.p05 for _, need in shown)), max(0, *(need.p95 for _, need in shown))
     x = Scale(low, high, 16 + 7 * max(map(len, labels)), 496)

@@ -56,15 +56,20 @@ def _filled(
 
 
 def _summary_figures(ranking: Ranking) -> list[_Figure]:
-    grant = money.grant_per_customer
     return [
         (Column("Rank", PLAIN, 7), lambda c: c.rank),
         (NAME, lambda c: c.community),
         (Column("Could be", TEXT, 12), lambda c: wording.places(c) if c.rank else None),
         (Column("Customers", width=11), lambda c: c.customers),
-        (Column("Grant per customer", width=10), lambda c: _median(grant(c))),
-        (Column("Grant per customer, low", width=10), lambda c: getattr(grant(c), "p05", None)),
-        (Column("Grant per customer, high", width=10), lambda c: getattr(grant(c), "p95", None)),
+        (Column("Grant per customer", width=10), lambda c: _median(c.grant_per_customer_usd)),
+        (
+            Column("Grant per customer, low", width=10),
+            lambda c: getattr(c.grant_per_customer_usd, "p05", None),
+        ),
+        (
+            Column("Grant per customer, high", width=10),
+            lambda c: getattr(c.grant_per_customer_usd, "p95", None),
+        ),
         (Column("Total grant"), lambda c: _median(c.grant_usd)),
         (Column("Gap per customer", width=10), lambda c: _median(c.gap_per_customer_usd)),
         (Column("Total gap"), lambda c: _median(c.gap_usd)),

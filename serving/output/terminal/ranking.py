@@ -57,7 +57,7 @@ def _print_places(ranking: Ranking, shown: list[CommunityResult]) -> None:
                 f"{item.rank}\n{wording.places(item).replace(' to ', '-')}",
                 "\n".join([item.community + "*" * bool(item.funded), *_flag_line(item)]),
                 f"{item.customers:,}\n{wording.about(item.kwh_per_day.p50) if item.kwh_per_day else ''}",
-                *[_with_range(money.grant_per_customer(item))] * has_grants,
+                *[_with_range(item.grant_per_customer_usd)] * has_grants,
                 _with_range(item.gap_per_customer_usd),
                 *[_with_range(getattr(item, f"{key.figure}_usd"))] * (not key.per_customer),
                 *[wording.chance(item.chance_viable or 0)] * has_chances,

@@ -68,7 +68,7 @@ def _where(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
 
 def _subsidy(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     first = ranked[0]
-    grants = [grant.p50 for item in ranked if (grant := money.grant_per_customer(item))]
+    grants = [grant.p50 for item in ranked if (grant := item.grant_per_customer_usd)]
     gaps = [item.gap_per_customer_usd.p50 for item in ranked if item.gap_per_customer_usd]
     if first.grant_usd is None:
         needs = "falls short by" if gaps[0] > 0 else "has a surplus of"
@@ -136,7 +136,7 @@ def _sureness(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     if len(ranked) > top and first.chance_in_top is not None and (first.rank_worst or 0) > top:
         place = "first" if top == 1 else f"in the first {top:,}"
         yield f"Its chance of being {place} is {chance(first.chance_in_top)}."
-    grant = money.grant_per_customer(first)
+    grant = first.grant_per_customer_usd
     if need := grant or first.gap_per_customer_usd:
         figure = "grant" if grant else "gap"
         yield f"In 9 of 10 futures the {figure} in {first.community} is {span(need)} USD a customer."

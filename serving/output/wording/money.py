@@ -5,16 +5,6 @@ from simulator.ranking.results import CommunityResult, Ranking
 from simulator.viability.spending import present_value_weights
 
 
-def grant_per_customer(community: CommunityResult) -> Estimate | None:
-    """Release 0.1 stored only the total."""
-    return community.grant_per_customer_usd or _divided(community.grant_usd, community.customers)
-
-
-def need_per_customer(community: CommunityResult, figure: str) -> Estimate | None:
-    """Its "grant" or its "gap"."""
-    return grant_per_customer(community) if figure == "grant" else community.gap_per_customer_usd
-
-
 def revenue(community: CommunityResult) -> Estimate | None:
     """What its gap counts as income. In release 0.1 that was all that customers can afford."""
     return community.revenue_usd or (community.potential_usd if community.gap_usd else None)
@@ -24,7 +14,10 @@ def monthly(total_usd: Estimate | None, community: CommunityResult, ranking: Ran
     """The level monthly sum, from every customer for the whole life, that is worth `total_usd`."""
     life = ranking.ability_to_pay
     years = float(present_value_weights(life.lifetime_years, life.discount_rate)[1:].sum())
-    return _divided(total_usd, 12 * years * community.customers)
+    payments = 12 * years * community.customers
+    if total_usd is None or not payments:
+        return None
+    return Estimate(**{name: usd / payments for name, usd in total_usd})
 
 
 def monthly_payment(community: CommunityResult, ranking: Ranking) -> Estimate | None:
@@ -48,9 +41,3 @@ def share_matters(community: CommunityResult) -> bool:
 def runs_at_a_loss(community: CommunityResult) -> bool:
     """Whether, on average, revenue over its life falls short of running costs alone."""
     return sum(year.revenue_usd - year.running_usd for year in community.cash_flow) < 0
-
-
-def _divided(estimate: Estimate | None, divisor: float) -> Estimate | None:
-    if estimate is None or not divisor:
-        return None
-    return Estimate(**{name: value / divisor for name, value in estimate})

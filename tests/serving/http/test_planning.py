@@ -10,6 +10,7 @@ from data_contracts.communities import Community
 from data_contracts.errors import Problem
 from data_contracts.project import Project, read_project
 from data_contracts.remedies import Remedy
+from data_contracts.results import Estimate
 from data_contracts.source import Source
 from serving.http.pages import ranking_form
 from serving.http.pages.advice import in_box_words, in_page_words
@@ -17,6 +18,7 @@ from serving.http.pages.assumptions import BOXES, apply_boxes
 from serving.http.pages.need_map import need_map
 from serving.http.pages.villages import Village
 from serving.jobs.kinds.ranking import RankingRequest
+from serving.output.charts.ranking import need_chart
 from simulator.ranking.results import Ranking
 from tests.serving.server import problem
 
@@ -232,8 +234,16 @@ def test_the_map_classes_communities_by_need(server, ranked):
     assert need_map(ranking.model_copy(update={"communities": in_one_place})) is None
 
 
-def test_the_map_colours_a_ranking_of_release_0_1_which_kept_only_total_grants(server, ranked):
+def test_the_map_and_the_chart_show_totals_where_totals_set_the_order(server, ranked):
     ranking = Ranking.model_validate(server.result(ranked))
-    by_grant = ranking.model_copy(update={"ranking": ranking.ranking.model_copy(update={"rank_by": "grant"})})
-    totals_only = [item.model_copy(update={"grant_per_customer_usd": None}) for item in ranking.communities]
-    assert need_map(by_grant.model_copy(update={"communities": totals_only})) == need_map(by_grant)
+    total = Estimate(mean=52_000, p05=40_000, p50=50_000, p95=70_000)
+    by_grant = ranking.model_copy(
+        update={
+            "ranking": ranking.ranking.model_copy(update={"rank_by": "grant"}),
+            "communities": [item.model_copy(update={"grant_usd": total}) for item in ranking.communities],
+        }
+    )
+    drawn = need_map(by_grant)
+    assert drawn.title == "Total grant, USD"
+    assert drawn.points[0]["text"] == "Rank 1. Its total grant is about 50,000 USD."
+    assert re.search(r"Total grant, USD\. .* is first, at 40,000 to 70,000", need_chart(by_grant))

@@ -25,4 +25,7 @@ def test_its_survey_and_ranking_show_and_can_be_compared(tmp_path):
     }.items():
         assert said in http.get(path).text, path
     assert "HOMER" not in http.get(f"/runs/{run}/community?place=1").text
+    first = http.get(f"/v1/rankings/{run}/comparison?against={run}").json()["communities"][0]["before"]
+    stored = http.get(f"/v1/rankings/{run}").json()["result"]["communities"][0]
+    assert first["grant_per_customer_usd"]["p95"] == stored["grant_usd"]["p95"] / stored["customers"] > 0
     app.state.service.store.engine.dispose()
