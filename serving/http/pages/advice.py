@@ -1,12 +1,11 @@
 """Warnings and fixes that name the page's boxes, and not a file's keys or a command's flags."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from data_contracts.errors import Problem
 from data_contracts.remedies import Remedy, split_remedy
-from serving.output.wording.assumptions import NAMES
+from serving.output.wording.assumptions import with_names
 
 _TABLE = "the table of communities"
 _REMEDIES = {
@@ -28,19 +27,12 @@ _WITH_THE_FILE = {
     Remedy.MAP_COLUMNS: "Match your columns below.",
     Remedy.MAP_ANSWER: "Or correct that question's column or answers below.",
 }
-# A warning about settings opens with their keys. Further on, the like could be a user's own header.
-_OPENING_KEYS = re.compile(r"^[a-z0-9_.]+(, [a-z0-9_.]+)*(?= )")
 
 
 def in_box_words(text: str) -> str:
-    """A warning as a page gives it. A key stays only where its setting has no name on the pages."""
+    """A warning as a page gives it."""
     said, remedy = split_remedy(text)
-    said = _OPENING_KEYS.sub(lambda keys: ", ".join(map(_by_name, keys[0].split(", "))), said)
-    return (said + (_REMEDIES.get(remedy, remedy) if remedy else "")).rstrip()
-
-
-def _by_name(key: str) -> str:
-    return f"“{NAMES[key][0]}”" if key in NAMES and "." in key else key
+    return (with_names(said, keys=False) + (_REMEDIES.get(remedy, remedy) if remedy else "")).rstrip()
 
 
 def in_page_words(problems: Iterable[Problem], *, has_file: bool) -> list[Problem]:

@@ -12,8 +12,10 @@ from serving.http.pages.villages import Cells
 from serving.http.results import compared, finished_job
 from serving.http.service import HEAVY, TheService
 from serving.jobs.kinds.ranking import RankingRequest
-from serving.output.wording.assumptions import NAMES, scale_of
+from serving.output.wording.assumptions import NAMES, REVENUES, scale_of
+from serving.output.wording.ranking import RANK_CHOICES
 from serving.usecases.run_comparison import Difference
+from serving.usecases.weather_services import SERVICES
 
 router = APIRouter()
 _LABELS = {
@@ -35,6 +37,11 @@ _LABELS = {
     **{name: field.title for name, field in Cells.model_fields.items()},
     **{key: ", ".join(name) for key, name in NAMES.items()},
 }
+_CHOICES: dict[str, dict[Any, str]] = {
+    "ranking.rank_by": dict(RANK_CHOICES),
+    "revenue": {name: words.capitalize() for name, words in REVENUES.items()},
+    "download_weather": {name: service.title for name, service in SERVICES.items()},
+}
 
 
 @router.get("/compare", dependencies=HEAVY)
@@ -54,7 +61,8 @@ def compare(service: TheService, before: str, after: str, request: Request) -> R
 def _in_words(difference: Difference) -> tuple[str, str, str]:
     key, values = difference.key, (difference.before, difference.after)
     label = _LABELS.get(key) or key.replace("units_per_usd.", "One USD in ")
-    before, after = (_value(value, scale_of(key)) for value in values)
+    shown = (_CHOICES[key].get(value, value) for value in values) if key in _CHOICES else values
+    before, after = (_value(value, scale_of(key)) for value in shown)
     if before == after:  # Only the spread differs, or a digit that was rounded off.
         before, after = (_parts(value) if isinstance(value, dict) else str(value) for value in values)
     return label, before, after

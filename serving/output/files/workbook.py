@@ -9,7 +9,7 @@ from serving.output.files.statements import NAME, add_cash_flows, add_costs, add
 from serving.output.wording import money, notes
 from serving.output.wording import ranking as wording
 from serving.output.wording.answers import answers_of
-from serving.output.wording.assumptions import assumptions_of, other_settings, sources_of
+from serving.output.wording.assumptions import assumptions_of, other_settings, sources_of, with_names
 from simulator.ranking.results import CommunityResult, Ranking
 
 _Figure = tuple[Column, Callable[[CommunityResult], Cell]]
@@ -33,7 +33,7 @@ def add_readable_sheets(book: Book, ranking: Ranking) -> None:
     book.table(
         "Warnings",
         [Column("Flag", TEXT, 20), Column("Warning", TEXT, 70), Column("Where", TEXT, 70)],
-        ([note.label or None, note.text, _where(note, len(every))] for note in found),
+        ([note.label or None, with_names(note.text), _where(note, len(every))] for note in found),
     )
 
 

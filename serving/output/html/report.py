@@ -32,7 +32,7 @@ def add_report_helpers(environment: Environment) -> Environment:
         span=wording.span,
         price=wording.price,
         price_span=wording.price_span,
-        advice=str,  # The pages put in their own, which names their boxes.
+        advice=assumptions.with_names,  # The pages put in their own, which names their boxes.
     )
     environment.globals.update(
         wording=wording,

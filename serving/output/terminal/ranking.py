@@ -5,7 +5,7 @@ from serving.output.terminal.printing import print_answers, print_line, print_ta
 from serving.output.wording import money, notes
 from serving.output.wording import ranking as wording
 from serving.output.wording.answers import answers_of
-from serving.output.wording.assumptions import sources_of
+from serving.output.wording.assumptions import sources_of, with_names
 from serving.usecases.viability import Viability
 from simulator.ranking.keys import KEYS
 from simulator.ranking.results import CommunityResult, Ranking
@@ -92,7 +92,7 @@ def warn_of_ranking(ranking: Ranking) -> None:
     found = [*notes.general_notes(ranking), *notes.flag_notes(ranking), *notes.community_notes(ranking)]
     warn(
         (f"{note.label.capitalize()}. " if note.label else "")
-        + note.text
+        + with_names(note.text)
         + (f" In {note.where(_PLACES_NAMED)}." if note.places else "")
         for note in found[:_MAX_WARNINGS]
     )

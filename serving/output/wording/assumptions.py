@@ -1,6 +1,7 @@
 """What a ranking rests on, in a planner's words. A setting's key is given as the way to change it."""
 
 import json
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,9 @@ NAMES = _MAIN | {
     "demand.forecast_tariff_usd_per_kwh": ("Price paid when metered", "USD a kWh"),
     "demand.price_elasticity": ("Price elasticity", "in % of use for a 1% dearer kWh"),
 }
+REVENUES = {"tariff": "the bills that are collected", "ability_to_pay": "what customers can afford"}
+# A warning about settings opens with their keys. Further on, the like could be a user's own header.
+_OPENING_KEYS = re.compile(r"^[a-z0-9_.]+(, [a-z0-9_.]+)*(?= )")
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,15 @@ class Assumption:
 def scale_of(key: str) -> int:
     """100 for a share that people read and type as a percentage."""
     return 100 if key in NAMES and NAMES[key][1].startswith("%") else 1
+
+
+def with_names(warning: str, *, keys: bool = True) -> str:
+    """Settings go by their names. Without `keys`, a key stays only where its setting has no name."""
+
+    def named(key: str) -> str:
+        return f"“{NAMES[key][0]}”" + f" ({key})" * keys if key in NAMES and "." in key else key
+
+    return _OPENING_KEYS.sub(lambda opening: ", ".join(map(named, opening[0].split(", "))), warning)
 
 
 def assumptions_of(ranking: Ranking) -> list[Assumption]:
@@ -94,11 +107,10 @@ def other_settings(ranking: Ranking, *, defaults: bool) -> dict[str, str]:
 def sources_of(basis: Basis) -> dict[str, str]:
     """The survey, the models and the run."""
     version = f", version {basis.model_version}" if basis.model_version else ""
-    income = "the bills that are collected" if basis.revenue == "tariff" else "what customers can afford"
     sources = {
         "Survey": f"{basis.survey} (SHA-256 {basis.survey_digest})",
         "Demand model": f"{basis.model}{version}: {basis.model_description}",
-        "Method": f"That of release {basis.method}. Revenue is {income}.",
+        "Method": f"That of release {basis.method}. Revenue is {REVENUES[basis.revenue]}.",
         "Wealth groups": basis.wealth_groups,
     }
     if basis.meters_used is not None:

@@ -110,6 +110,15 @@ def test_two_runs_differ_by_just_what_was_changed(http, runs):
     assert "Debt, % of capital at most||30|||50" in page
 
 
+def test_a_comparison_gives_choices_in_the_words_of_the_form(server, http, runs):
+    survey_id = runs[0].partition("#")[0].rpartition("/")[2]
+    project = {"ranking": {"rank_by": "grant"}}
+    run = http.post("/v1/rankings", json={"survey_id": survey_id, "samples": 8, "project": project}).json()
+    server.result(f"/v1/rankings/{run['id']}")
+    page = re.sub("<[^>]+>", "|", http.get("/compare", params={"before": runs[1], "after": run["id"]}).text)
+    assert "Order||Gap per customer|||Grant|" in page
+
+
 def test_runs_of_different_surveys_are_compared_with_a_warning(http, runs, ranked):
     page = http.get("/compare", params={"before": ranked.rpartition("/")[2], "after": runs[2]}).text
     assert "different communities" in page

@@ -12,6 +12,7 @@ import pytest
 
 from serving.output.files.ranking import ranking_csv, ranking_geojson, ranking_xlsx
 from serving.output.html.report import report_html
+from serving.output.terminal.ranking import warn_of_ranking
 from serving.output.wording.ranking import about, chance
 from simulator.ranking.results import Ranking
 from tests.serving.usecases.ranking.villages import rank, village
@@ -96,3 +97,13 @@ def test_geojson_puts_longitude_first_and_is_absent_without_coordinates(ranking)
 def test_figures_claim_no_more_than_is_known():
     assert [about(value) for value in (123456, -0.001, 2.345, 99.96)] == ["123,000", "0", "2.35", "100"]
     assert [chance(share) for share in (0, 0.5, 1)] == ["<1%", "50%", ">99%"]
+
+
+def test_a_setting_with_no_effect_is_named_in_every_output_with_its_key_beside_it(billed, capsys):
+    ranking = billed.model_copy(
+        update={"warnings": ["fuel.usd_per_litre has no effect here: none is burnt."]}
+    )
+    warn_of_ranking(ranking)
+    sheet = openpyxl.load_workbook(io.BytesIO(ranking_xlsx(ranking)))["Warnings"]
+    for output in (report_html(ranking), capsys.readouterr().err, str(list(sheet.values))):
+        assert "“Diesel fuel” (fuel.usd_per_litre) has no effect" in output
