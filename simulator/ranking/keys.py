@@ -45,7 +45,7 @@ class Key:
 KEYS: dict[RankKey, Key] = {
     "gap_per_customer": Key("viability gap per customer", "Gap per customer"),
     "gap": Key("total viability gap", "Total gap", per_customer=False),
-    "grant": Key("grant needed", "Grant", "grant", per_customer=False),
+    "grant": Key("grant needed", "Total grant", "grant", per_customer=False),
     "grant_per_customer": Key("grant per customer", "Grant per customer", "grant"),
     "chance_viable": Key("chance of being viable", "Chance viable", by_chance=True),
 }

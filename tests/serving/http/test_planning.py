@@ -116,7 +116,7 @@ def test_a_comparison_gives_choices_in_the_words_of_the_form(server, http, runs)
     run = http.post("/v1/rankings", json={"survey_id": survey_id, "samples": 8, "project": project}).json()
     server.result(f"/v1/rankings/{run['id']}")
     page = re.sub("<[^>]+>", "|", http.get("/compare", params={"before": runs[1], "after": run["id"]}).text)
-    assert "Order||Gap per customer|||Grant|" in page
+    assert "Order||Gap per customer|||Total grant|" in page
 
 
 def test_runs_of_different_surveys_are_compared_with_a_warning(http, runs, ranked):
