@@ -52,6 +52,20 @@ def test_the_posterior_is_the_textbook_one_where_its_priors_are_known(monkeypatc
     assert found.mean[0] == pytest.approx(2 * np.average([0.5, 3 / 3.3], weights=densities))
 
 
+@pytest.mark.parametrize("communities", [3, 12])
+def test_the_posterior_is_a_ridge_with_fewer_communities_than_answers_or_more(monkeypatch, communities):
+    monkeypatch.setattr(posterior, "_VILLAGE_VARIANCES", np.array([0.2]))
+    monkeypatch.setattr(posterior, "_LOG_VILLAGE_PRIOR", np.zeros(1))
+    monkeypatch.setattr(posterior, "_SHARED_VARIANCES", {0.3: 1})
+    monkeypatch.setattr(posterior, "_ANSWER_SDS", {0.5: 1})
+    levels, *columns = np.random.default_rng(0).normal(size=(8, communities))
+    design = np.column_stack([np.ones(communities), *columns])
+    found = posterior.fit_posterior(levels, np.full(communities, 0.1), design[:, 1:2], design[:, 2:])
+    covariance = np.linalg.inv(design.T @ design / 0.3 + np.diag(1 / np.array([0.3, 1] + [0.25] * 6)))
+    assert found.mean == pytest.approx(covariance @ design.T @ levels / 0.3)
+    assert found.variance == pytest.approx(np.diag(covariance))
+
+
 def test_a_few_villages_move_the_level_only_part_of_the_way():
     builtin = mean_kwh(builtin_model())
     results = [trained_on([3 * builtin] * count) for count in (1, 2, 10)]

@@ -36,15 +36,17 @@ class Posterior:
 
 def fit_posterior(log_levels: Floats, scatter: Floats, known: Floats, answers: Floats) -> Posterior:
     """Each argument has a row a community. `known` is scaled by its coefficients' prior deviations."""
-    design = np.column_stack([np.ones(len(log_levels)), known, answers])
+    # The communities' answers span only a few directions. In all others γ keeps its prior.
+    axes = np.linalg.svd(answers, full_matrices=False)[2].T
+    design = np.column_stack([np.ones(len(log_levels)), known, answers @ axes])
     precision = 1 / (_VILLAGE_VARIANCES[:, None] + scatter)
     gram = np.array([(design.T * each) @ design for each in precision])
     moment = (precision * log_levels) @ design
     log_noise_density = 0.5 * (np.log(precision).sum(axis=1) - precision @ log_levels**2)
 
-    log_weights, means, covariances, shares = [], [], [], []
+    log_weights, means, covariances, shares, answer_variances = [], [], [], [], []
     for (shared, shared_chance), (sd, sd_chance) in product(_SHARED_VARIANCES.items(), _ANSWER_SDS.items()):
-        prior = np.r_[shared, np.ones(known.shape[1]), np.full(answers.shape[1], sd**2)]
+        prior = np.r_[shared, np.ones(known.shape[1]), np.full(axes.shape[1], sd**2)]
         covariance = np.linalg.inv(gram + np.diag(1 / prior))
         mean = np.einsum("tij,tj->ti", covariance, moment)
         log_occam = np.linalg.slogdet(covariance)[1] - np.log(prior).sum()
@@ -53,15 +55,20 @@ def fit_posterior(log_levels: Floats, scatter: Floats, known: Floats, answers: F
         means.append(mean)
         covariances.append(covariance)
         shares.append(covariance[:, 0, 0] / shared)
+        answer_variances.append(sd**2)
 
     weights = np.exp(np.array(log_weights) - np.max(log_weights))
     weights /= weights.sum()
     mean = np.tensordot(weights, means)
     apart = np.array(means) - mean
     covariance = np.tensordot(weights, covariances) + np.einsum("pt,pti,ptj->ij", weights, apart, apart)
+    first_answer = 1 + known.shape[1]
+    back = np.eye(first_answer + len(axes), len(mean))  # From the axes to the answers themselves.
+    back[first_answer:, first_answer:] = axes
+    unseen_variance = (1 - (back**2).sum(axis=1)) * (weights.sum(axis=1) @ answer_variances)
     return Posterior(
-        mean=mean,
-        variance=np.diag(covariance),
+        mean=back @ mean,
+        variance=((back @ covariance) * back).sum(axis=1) + unseen_variance,
         village_variance=float(weights.sum(axis=0) @ _VILLAGE_VARIANCES),
         line_variance=float(((design @ covariance) * design).sum(axis=1).mean()),
         prior_share=float(np.tensordot(weights, shares)),
