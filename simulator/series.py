@@ -1,4 +1,7 @@
-"""Recurrences over time, which numpy cannot vectorise. Arrays are (periods, rows)."""
+"""Recurrences over time, which numpy cannot vectorise. Arrays are (periods, rows).
+
+The kernels assign no array to a slice: numba takes seconds to compile the error message for that.
+"""
 
 import numpy as np
 
@@ -118,7 +121,8 @@ def renew(
     months, rows = size.shape
     spent, left = np.empty((months + 1, rows)), np.zeros((months // 12 + 1, rows))
     wear, life_left = np.full(rows, worn_at_start), np.empty(rows)
-    spent[0] = size[0] * cost
+    for row in range(rows):
+        spent[0, row] = size[0, row] * cost[row]
     for month in range(months):
         sizes, next_sizes = size[month], size[min(month + 1, months - 1)]
         using, spending = life_used[min(month, len(life_used) - 1)], spent[month + 1]
@@ -129,7 +133,8 @@ def renew(
             spending[row] = (replaced * lives * now + then - now) * cost[row]
             wear[row] = (used - lives) * now / then
         if month % 12 == 11:
-            left[month // 12 + 1] = life_left
+            for row in range(rows):
+                left[month // 12 + 1, row] = life_left[row]
     spent[months] = 0
     return spent, left
 
@@ -152,7 +157,8 @@ def write_off(purchases: Floats, booked: Floats, months: int, written_off: Float
 def follow_payments(loan: Floats, rate: Floats, payments: Floats) -> Floats:
     """A loan's balance at the start and after each period. Interest that is not paid is added to it."""
     balance = np.empty(payments.shape)
-    balance[0] = loan
+    for row in range(len(loan)):
+        balance[0, row] = loan[row]
     for period in range(1, len(payments)):
         for row in range(len(loan)):
             owed = balance[period - 1, row] * (1 + rate[row]) - payments[period, row]
