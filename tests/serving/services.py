@@ -15,8 +15,9 @@ def skip_without(reason):
 
 def wait_for(condition, timeout_s=120):
     """The first true value that `condition` gives."""
-    deadline_s = time.monotonic() + timeout_s
+    started_s = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline_s, "gave up waiting"
-        time.sleep(0.05)
+        waited_s = time.monotonic() - started_s
+        assert waited_s < timeout_s, "gave up waiting"
+        time.sleep(min(0.05 + waited_s / 20, 0.3))  # Asking takes a core from the work that is awaited.
     return value
