@@ -133,6 +133,8 @@ def _k_means(points: Floats, k: int, seed: int) -> Floats:
     from scipy.cluster.vq import ClusterError, kmeans2, vq
 
     k = min(k, len(np.unique(points, axis=0)))
+    if k == 1:
+        return np.asarray(points.mean(axis=0, keepdims=True))
     rng = random_stream(seed, "wealth groups")
     starts = []
     for _ in range(_RESTARTS):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -195,11 +196,10 @@ def _choices(column: str, counts: Counter[str], *, is_boxes: bool) -> Fit:
             return Fit(0, "it holds one number a row")
         return Fit(0.01, "its answers are codes, which only you can explain")
     found: Counter[str] = Counter()
+    guess = cache(partial(guess_choice, answers))  # Guessing is slow, and lists repeat their parts.
     for text, rows in counts.most_common(200):
         for part, answer in list_parts(answers, text, is_label=is_boxes):
-            found[answer if answer in (*answers.spec.choices, "none") else guess_choice(answers, part)] += (
-                rows
-            )
+            found[answer if answer in (*answers.spec.choices, "none") else guess(part)] += rows
     ours = Counter({answer: found[answer] for answer in found if answer in answers.spec.choices})
     del ours["other"]
     if column != "education":
