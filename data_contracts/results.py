@@ -62,3 +62,10 @@ class Estimate(Result):
         values = np.asarray(samples, dtype=np.float64)
         p05, p50, p95 = np.quantile(values, [0.05, 0.5, 0.95])
         return cls(mean=values.mean(), p05=p05, p50=p50, p95=p95)
+
+
+def divided(estimate: Estimate | None, divisor: float | None) -> Estimate | None:
+    """None where there is nothing to divide, or to divide by."""
+    if estimate is None or not divisor:
+        return None
+    return Estimate(**{name: value / divisor for name, value in estimate})

@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from data_contracts.display.frames import frame_of
 from data_contracts.display.summaries import LINES_SHOWN, Summarised, ranged, summary
-from data_contracts.results import Estimate, Result
+from data_contracts.results import Estimate, Result, divided
 from data_contracts.scenario import Design
 from data_contracts.viability import AbilityToPay, RankingSettings, Revenue
 from simulator.finance.statement import CashFlowYear, MonthEnergy
@@ -133,10 +133,7 @@ class CommunityResult(Result):
     @classmethod
     def _from_total_grant(cls, given: Estimate | None, info: ValidationInfo) -> Estimate | None:
         """Release 0.1 stored only the total."""
-        total, customers = info.data.get("grant_usd"), info.data.get("customers")
-        if given or not (total and customers):
-            return given
-        return Estimate(**{name: usd / customers for name, usd in total})
+        return given or divided(info.data.get("grant_usd"), info.data.get("customers"))
 
 
 class Budget(Result):

@@ -48,7 +48,7 @@ def _print_places(ranking: Ranking, shown: list[CommunityResult]) -> None:
             *("Rank", "Community", "Customers\nkWh a day"),
             *["Grant each"] * has_grants,
             "Gap each",
-            *[f"Total {key.figure}"] * (not key.per_customer),
+            *[key.need_name.capitalize()] * (not key.per_customer),
             *["Chance\nviable"] * has_chances,
             f"{payment}\nCost",
         ],
@@ -59,7 +59,7 @@ def _print_places(ranking: Ranking, shown: list[CommunityResult]) -> None:
                 f"{item.customers:,}\n{wording.about(item.kwh_per_day.p50) if item.kwh_per_day else ''}",
                 *[_with_range(item.grant_per_customer_usd)] * has_grants,
                 _with_range(item.gap_per_customer_usd),
-                *[_with_range(getattr(item, f"{key.figure}_usd"))] * (not key.per_customer),
+                *[_with_range(key.need_of(item))] * (not key.per_customer),
                 *[wording.chance(item.chance_viable or 0)] * has_chances,
                 "\n".join(
                     wording.price(usd.p50 if usd else None)

@@ -1,6 +1,6 @@
 """A community's money as operators think of it: for one customer, and for one month."""
 
-from data_contracts.results import Estimate
+from data_contracts.results import Estimate, divided
 from simulator.ranking.results import CommunityResult, Ranking
 from simulator.viability.spending import present_value_weights
 
@@ -14,10 +14,7 @@ def monthly(total_usd: Estimate | None, community: CommunityResult, ranking: Ran
     """The level monthly sum, from every customer for the whole life, that is worth `total_usd`."""
     life = ranking.ability_to_pay
     years = float(present_value_weights(life.lifetime_years, life.discount_rate)[1:].sum())
-    payments = 12 * years * community.customers
-    if total_usd is None or not payments:
-        return None
-    return Estimate(**{name: usd / payments for name, usd in total_usd})
+    return divided(total_usd, 12 * years * community.customers)
 
 
 def monthly_payment(community: CommunityResult, ranking: Ranking) -> Estimate | None:
