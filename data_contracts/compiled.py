@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event
+from numba.extending import register_jitable
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -60,7 +61,7 @@ def kernel(**options: Any) -> Callable[[FunctionT], FunctionT]:
     """
 
     def compile_kernel(function: FunctionT) -> FunctionT:
-        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
         # With no writable folder, each process compiles. With NUMBA_DISABLE_JIT, there is nothing to cache.
         with suppress(RuntimeError, AttributeError):
             compiled.enable_caching()
@@ -71,8 +72,8 @@ def kernel(**options: Any) -> Callable[[FunctionT], FunctionT]:
 
 
 def step(function: FunctionT) -> FunctionT:
-    """Compile a small helper that is inlined into its kernel."""
-    return cast(FunctionT, numba.njit(inline="always", error_model="numpy")(function))
+    """Compile a helper into its kernel. LLVM inlines it, since numba's own inlining doubles the wait."""
+    return cast(FunctionT, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
 def on_first_compile(notify: Callable[[], None]) -> None:
