@@ -181,6 +181,6 @@ def survey_records(survey: Survey) -> list[dict[str, Any]]:
     for name, cells in survey.customers.items():
         kind = COLUMNS[name].kind if name in COLUMNS else None
         convert = {Kind.YES_NO: bool, Kind.CHOICES: list, Kind.APPLIANCES: dict, None: None}.get(kind)
-        values = cells.astype(object).where(cells.notna(), None).tolist()
+        values = cells.to_numpy(dtype=object, na_value=None).tolist()
         columns[name] = [None if value is None else convert(value) for value in values] if convert else values
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

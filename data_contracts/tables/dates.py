@@ -33,6 +33,7 @@ _CLOCK = re.compile(
     r"(\d{1,2})(?:[:h.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?|h)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(z|utc|gmt)? ?(?:([-+])(\d{1,2}):?(\d\d)?)?"
 )
+_FIXED_WIDTH = r"[-/.0-9]{10}[ T][0-9]{2}:[0-9]{2}[-+:.0-9Z]*"
 _TIME_STARTS = r"(?i)(?:^|[\sT,_]+)(\d{1,2}(?:[:h]\d\d|\s?[ap]\.?m).*)$"
 _COMPACT_TIME_STARTS = r"^(20\d{6}|\d{4}-\d\d-\d\d)[T: ]?((?:\d\d){1,3}Z?)$"
 
@@ -47,11 +48,17 @@ class Stamps(NamedTuple):
 
 def parse_stamps(texts: pd.Series) -> Stamps:
     """A long column has few distinct dates and times, so each part is parsed once."""
+    date_texts, clock_texts = _dates_and_clocks(texts)
+    dates, clocks = _each(date_texts, _date_s), _each(clock_texts, clock_s)
+    return Stamps(dates[:, 0] + clocks[:, 0], dates[:, 1] + clocks[:, 0], clocks[:, 1])
+
+
+def _dates_and_clocks(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
+    if texts.str.fullmatch(_FIXED_WIDTH).all():  # As most loggers write them, and far quicker to cut.
+        return texts.str.slice(0, 10), texts.str.slice(11)
     marked = texts.str.replace(_COMPACT_TIME_STARTS, r"\1|\2", regex=True)
     marked = marked.str.replace(_TIME_STARTS, r"|\1", regex=True)
-    dates = _each(marked.str.replace(r"\|.*", "", regex=True), _date_s)
-    clocks = _each(marked.str.replace(r"^[^|]*\|?", "", regex=True), clock_s)
-    return Stamps(dates[:, 0] + clocks[:, 0], dates[:, 1] + clocks[:, 0], clocks[:, 1])
+    return marked.str.replace(r"\|.*", "", regex=True), marked.str.replace(r"^[^|]*\|?", "", regex=True)
 
 
 def _each(texts: pd.Series, parse: Callable[[str], tuple[float, float]]) -> Floats:

@@ -213,8 +213,10 @@ def _drop_other_rows(table: Table, headers: list[str]) -> None:
         return
     if len(headers) > 1 and all(cell.startswith("#") for cell in table.cells.iloc[0] if cell):
         drop([table.cells.index[0]], "tags or a comment")
-    again = table.cells[table.cells.iloc[:, 0] == headers[0]]
-    drop(again.index[(again == headers).sum(axis=1) > len(headers) / 2].tolist(), "a repeat of the header")
+    if (starts_alike := table.cells.iloc[:, 0] == headers[0]).any():
+        again = table.cells[starts_alike]
+        alike = (again.to_numpy(dtype=object) == np.array(headers, dtype=object)).sum(axis=1)
+        drop(again.index[alike > len(headers) / 2].tolist(), "a repeat of the header")
     drop(_footnotes(table.cells), "a note under the table")
     if not table.dialect.keep_totals:
         drop(_totals(table.cells), "a total")
@@ -236,14 +238,15 @@ def _footnotes(cells: pd.DataFrame) -> list[int]:
 
 def _totals(cells: pd.DataFrame) -> list[int]:
     """Rows with a label such as "Total" and otherwise only numbers; and a last row of bare sums."""
-    candidates = set(cells.index[-3:]) if len(cells) > 1 else set()
+    labelled: set[int] = set()
     for position in range(min(2, cells.shape[1])):
         column = cells.iloc[:, position]
-        candidates.update(cells.index[column.str.contains("otal|OTAL", regex=True)][:10_000])
+        labelled.update(cells.index[column.str.contains("otal|OTAL", regex=True)][:10_000])
+    candidates = cells.iloc[-3:] if len(cells) > 1 else cells.iloc[:0]
+    if labelled:  # Picking rows takes much longer than slicing them, in a wide table.
+        candidates = cells.loc[sorted(labelled.union(candidates.index))]
     totals = []
-    for row, values in zip(
-        sorted(candidates), cells.loc[sorted(candidates)].to_numpy(dtype=object), strict=True
-    ):
+    for row, values in zip(candidates.index, candidates.to_numpy(dtype=object), strict=True):
         words = [
             (i, cell) for i, cell in enumerate(values) if not is_unknown(cell) and not parse_number(cell)
         ]

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 from data_contracts.errors import InputError, Problem
@@ -162,20 +164,18 @@ class Table:
     ) -> tuple[Floats, NDArray[np.bool_]]:
         values = np.full(len(texts), np.nan)
         unreadable = np.zeros(len(texts), dtype=bool)
-        two_ways = np.asarray(texts.str.fullmatch(TWO_WAYS))
+        cells = pa.array(texts, pa.large_string())  # pandas would study each pattern again for every column.
+        two_ways = _matches(cells, TWO_WAYS)
         if self.exact_numbers and two_ways.any():
             two_ways = two_ways & np.array([text not in self.exact_numbers for text in texts.tolist()])
-        shown: set[DecimalMark] = set()
-        plain = np.asarray(texts.str.fullmatch(PLAIN.replace(r"\.", "[.,]"))) & ~two_ways
-        plain &= np.asarray(texts.str.len() < 60)
-        simple = texts[plain]
+        plain = _matches(cells, PLAIN.replace(r"\.", "[.,]")) & ~two_ways
+        plain &= np.asarray(pc.binary_length(cells)) < 60
+        simple = cells.filter(plain)
         marks: tuple[DecimalMark, ...] = (".", ",")
-        shown.update(mark for mark in marks if simple.str.contains(mark, regex=False).any())
-        values[plain] = (
-            (simple.str.replace(",", ".") if "," in shown else simple).to_numpy(dtype=object).astype(float)
-        )
+        shown = {mark for mark in marks if np.any(pc.match_substring(simple, mark))}
+        values[plain] = pc.replace_substring(simple, ",", ".").cast(pa.float64())
         doubtful = {}
-        for index, text in zip(np.flatnonzero(~plain), texts[~plain].tolist(), strict=True):
+        for index, text in zip(np.flatnonzero(~plain), cells.filter(~plain).to_pylist(), strict=True):
             if (number := parse_number(text, units)) is None:
                 unreadable[index] = not is_unknown(text)
                 continue
@@ -270,6 +270,10 @@ class Table:
                 value = self.cells[column].loc[row]
                 self.refuse("The day or the month could be first", fix, column=column, row=row, value=value)
         return day_first if order else month_first
+
+
+def _matches(cells: pa.Array, pattern: str) -> NDArray[np.bool_]:
+    return np.asarray(pc.match_substring_regex(cells, f"^(?:{pattern})$"))
 
 
 def _other(mark: DecimalMark) -> str:

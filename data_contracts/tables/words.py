@@ -12,6 +12,8 @@ _PUNCTUATION = re.compile(r"[\s!-/:-@\[-`{-~¡¿«»\u2010-\u2027]+")
 
 def fold(text: str) -> str:
     """Without case, accents or punctuation: " Dépense (KES)" becomes "depense_kes"."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).casefold()
     return _PUNCTUATION.sub("_", plain).strip("_")
 
