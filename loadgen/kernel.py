@@ -132,7 +132,7 @@ def _draw_runs(plan: Any, usage: Any, stretch: float) -> None:
         left -= minutes
         if stretch > 1:
             minutes = int(minutes * stretch + _uniform(plan))
-        window = np.int64(0)  # A literal would compile `_book_elsewhere` a second time.
+        window: Any = np.int64(0)  # A literal would compile `_book_elsewhere` a second time.
         if usage.windows > 1:
             pick = _uniform(plan)
             for other in range(usage.windows - 1):

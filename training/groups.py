@@ -139,7 +139,9 @@ def _k_means(points: Floats, k: int, seed: int) -> Floats:
     starts = []
     for _ in range(_RESTARTS):
         with suppress(ClusterError):  # A start that leaves a cluster empty simply loses.
-            starts.append(kmeans2(points, k, iter=30, minit="++", missing="raise", seed=rng)[0])
+            starts.append(
+                kmeans2(points, k, 30, minit="++", missing="raise", check_finite=False, seed=rng)[0]
+            )
     # One step can leave none empty, since each centre starts on a customer of its own.
     starts = starts or [kmeans2(points, k, iter=1, minit="++", seed=rng)[0]]
     return np.asarray(min(starts, key=lambda centres: float(np.sum(vq(points, centres)[1] ** 2))))

@@ -1,5 +1,6 @@
 """What sets a customer's level apart from their answers: type, community size, tariff and time connected."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -65,3 +66,10 @@ def community_tariffs(rows: Circumstances) -> Floats:
     count = np.bincount(rows.community, stated)
     log_sum = np.bincount(rows.community, np.log(np.where(stated, rows.tariff_usd_per_kwh, 1.0)))
     return np.where(count > 0, np.exp(log_sum / np.maximum(count, 1)), np.nan)
+
+
+def community_totals(community: Ints, values: NDArray[Any]) -> Floats:
+    """(communities, ...): the sum over each one's rows. `np.add.at` takes several times as long."""
+    width, count = math.prod(values.shape[1:]), int(community.max(initial=-1)) + 1
+    cells = (community[:, None] * width + np.arange(width)).ravel()
+    return np.bincount(cells, values.ravel(), count * width).reshape(count, *values.shape[1:]).astype(float)

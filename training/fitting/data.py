@@ -11,7 +11,12 @@ from data_contracts.errors import InputError, Problem
 from data_contracts.results import Floats, Ints
 from data_contracts.survey.model import Survey
 from training.builtin import builtin_model
-from training.features.circumstances import Circumstances, community_tariffs, read_circumstances
+from training.features.circumstances import (
+    Circumstances,
+    community_tariffs,
+    community_totals,
+    read_circumstances,
+)
 from training.features.questions import Question, find_questions, read_answers
 from training.forecasting.forecast import forecast_steps
 from training.forecasting.meters import PERIOD_COLUMNS, metered_kwh_per_day, without_meters
@@ -78,11 +83,9 @@ class TrainingData:
         """The rows of each community."""
         return np.bincount(self.community)
 
-    def totals(self, values: Floats) -> Floats:
+    def totals(self, values: Floats | NDArray[np.bool_]) -> Floats:
         """(communities, ...): the sum over each community's rows."""
-        sums = np.zeros((self.communities, *values.shape[1:]))
-        np.add.at(sums, self.community, values)
-        return sums
+        return community_totals(self.community, values)
 
     def means(self, values: Floats) -> Floats:
         """(communities, ...)"""

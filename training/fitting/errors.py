@@ -42,23 +42,24 @@ def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> Blank
     # No prediction leaves the range of the training data, however unstable the coefficients.
     widest = np.ptp(data.log_period_kwh)
     effects = np.clip(effects, -widest, widest)
+    answered = ~data.blank
+    given = data.totals(answered)  # (communities, questions)
+    share = answered / np.maximum(given.sum(axis=0), 1)  # Each row's weight in a question's mean.
+
+    own = effects - np.einsum("rq,rqp->qp", share, effects)
+    for index, question in enumerate(data.questions):
+        if question.column == "customer_type":
+            type_effects = terms.log_type_factors(data.circumstances) - np.log(terms.unknown_type_factor)
+            own[:, index] += type_effects[:, None]
+    lift = np.log1p(np.einsum("rq,rqp->qp", share, np.expm1(own)))
+
     period_kwh = np.maximum(fit.period_kwh.sum(axis=0), FLOOR_KWH_PER_DAY)
-    lift = np.zeros(effects.shape[1:])
-    variance, shared = np.zeros(len(data.questions)), np.zeros(len(data.questions))
-    for index, answered in enumerate(~data.blank.T):
-        if not answered.any():
-            continue
-        own = effects[answered, index] - effects[answered, index].mean(axis=0)
-        if data.questions[index].column == "customer_type":
-            own += terms.log_type_factors(data.circumstances)[answered, None] - np.log(
-                terms.unknown_type_factor
-            )
-        lift[index] = np.log(np.exp(own).mean(axis=0))
-        whole_day = np.average(own, axis=1, weights=period_kwh)
-        variance[index] = whole_day.var()
-        community = np.unique(data.community[answered], return_inverse=True)[1]
-        shared[index] = max(variance[index] - _within_variance(whole_day, community), 0)
-    return BlankEffects(lift, variance, shared)
+    whole_day = answered * (own * (period_kwh / period_kwh.sum())).sum(axis=2)
+    variance = (share * np.square(whole_day - (share * whole_day).sum(axis=0))).sum(axis=0)
+    apart = answered * (whole_day - (data.totals(whole_day) / np.maximum(given, 1))[data.community])
+    freedom = np.maximum(given - 1, 0).sum(axis=0)
+    within = np.where(freedom > 0, np.square(apart).sum(axis=0) / np.maximum(freedom, 1), variance)
+    return BlankEffects(lift, variance, np.maximum(variance - within, 0))
 
 
 def customer_cv2(data: TrainingData, mean_kwh: Floats) -> float:
