@@ -20,6 +20,7 @@ from serving.output.wording.ranking import (
     span,
     whole,
 )
+from simulator.ranking.keys import KEYS
 from simulator.ranking.results import CommunityResult, Ranking
 
 _SIZE_MATTERS = 0.2  # The site's share of capital, above which the number of customers is worth naming.
@@ -60,10 +61,26 @@ def _where(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     if rest:
         key = RANK_KEYS[ranking.ranking.rank_by]
         yield f"{first.community}, then {names(rest[:2])}, of {len(ranked):,} ranked by {key}."
+        yield from _first_for_being_small(ranking, ranked)
     else:
         yield f"{first.community} is the only community ranked."
     if unranked := len(ranking.communities) - len(ranked):
         yield f"{communities(unranked)} could not be ranked."
+
+
+def _first_for_being_small(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
+    """The least total may only be the fewest connections."""
+    key, first = KEYS[ranking.ranking.rank_by], ranked[0]
+    each_usd = {item.community: need.p50 / item.customers for item in ranked if (need := key.need_of(item))}
+    if key.per_customer or (own_usd := each_usd.get(first.community, 0)) <= 0:
+        return
+    if cheaper := sorted((usd, name) for name, usd in each_usd.items() if usd < own_usd):
+        least_usd, name = cheaper[0]
+        place = "last" if len(cheaper) + 1 == len(ranked) else f"in place {len(cheaper) + 1:,}"
+        yield (
+            f"A total favours small communities: by {key.figure} per customer, {first.community} is {place} "
+            f"at {whole(own_usd)} USD, and {name} is first at {whole(least_usd)}."
+        )
 
 
 def _subsidy(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import pytest
 
 from data_contracts.results import Estimate
-from data_contracts.viability import AbilityToPay
+from data_contracts.viability import AbilityToPay, RankingSettings
 from serving.output.terminal import printing
 from serving.output.terminal.ranking import show_ranking, warn_of_ranking
 from serving.output.wording.answers import answers_of
@@ -49,6 +49,19 @@ def test_the_answers_give_the_grant_and_a_customers_month(of):
     assert "700 to 900 USD a customer" in said(ranking, "Subsidy")
     assert "pays about 2.50 USD, and costs 10.00" in said(ranking, "A customer a month")  # 144 months.
     assert "A comes first in at least 9 of 10" in said(ranking, "How sure")
+
+
+def test_a_lead_by_total_that_comes_of_being_small_is_said_to(of):
+    hamlet = place(1, "A", grant_usd=around(40_000)).model_copy(update={"customers": 10})
+    towns, by_total = (place(2, "B", 700), place(3, "C", 900)), RankingSettings(rank_by="grant")
+    assert "A is last at 4,000 USD, and B is first at 700." in said(
+        of(hamlet, *towns, ranking=by_total), "Where first"
+    )
+    assert "A is in place 2" in said(
+        of(hamlet, towns[0], place(3, "C", 5000), ranking=by_total), "Where first"
+    )
+    assert "favours" not in said(of(place(1, "A"), *towns, ranking=by_total), "Where first")
+    assert "favours" not in said(of(hamlet, *towns), "Where first")
 
 
 def test_a_monthly_sum_has_the_same_present_value(of):
