@@ -29,8 +29,9 @@ def test_the_village_is_labelled_synthetic_and_has_no_faults(cli, tmp_path):
 
 def test_the_village_follows_the_published_frequencies():
     """Within about three standard errors of 2,000 draws."""
-    assert village.village_survey(1) == village.village_survey(1) != village.village_survey(2)
-    rows = survey_from_records([row for seed in range(4) for row in village.village_survey(seed)]).customers
+    surveys = [village.village_survey(seed) for seed in range(4)]
+    assert village.village_survey(1) == surveys[1] != surveys[2]
+    rows = survey_from_records([row for survey in surveys for row in survey]).customers
     # Williams (2017), Table 5-3.
     assert rows["customer_type"].map(lambda types: "home" in types).mean() == pytest.approx(
         209 / 269, abs=0.03

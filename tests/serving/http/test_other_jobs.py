@@ -12,7 +12,7 @@ from tests.serving.server import VILLAGE, problem
 def test_every_example_in_the_openapi_document_works(server, http):
     survey_id = server.upload(b"\n".join(VILLAGE["metered.csv"].splitlines()[:41]))
     document = http.get("/openapi.json").json()
-    tried = []
+    tried = 0
     for path, methods in document["paths"].items():
         content = methods.get("post", {}).get("requestBody", {}).get("content", {}).get("application/json")
         if not content:
@@ -22,10 +22,10 @@ def test_every_example_in_the_openapi_document_works(server, http):
         ]:
             answer = http.post(path, json=json.loads(json.dumps(example).replace("SURVEY_ID", survey_id)))
             assert answer.status_code in (200, 202), answer.text
-            tried.append(answer)
-    assert len(tried) >= 11
-    for answer in tried:
-        assert server.result(answer.headers["location"]) if answer.status_code == 202 else answer.json()
+            # One at a time, so that a second worker need not import all that training takes.
+            assert server.result(answer.headers["location"]) if answer.status_code == 202 else answer.json()
+            tried += 1
+    assert tried >= 11
 
 
 def test_a_viability_table_gives_the_gap_by_hand(server, http):
