@@ -14,8 +14,8 @@ from training.builtin import builtin_model
 from training.features.circumstances import (
     Circumstances,
     community_tariffs,
-    community_totals,
     read_circumstances,
+    sums_by_community,
 )
 from training.features.questions import Question, find_questions, read_answers
 from training.forecasting.forecast import forecast_steps
@@ -85,7 +85,7 @@ class TrainingData:
 
     def totals(self, values: Floats | NDArray[np.bool_]) -> Floats:
         """(communities, ...): the sum over each community's rows."""
-        return community_totals(self.community, values)
+        return sums_by_community(self.community, values)
 
     def means(self, values: Floats) -> Floats:
         """(communities, ...)"""

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from data_contracts.results import Floats
-from training.features.circumstances import Circumstances, community_totals
+from training.features.circumstances import Circumstances, sums_by_community
 from training.stored import Array, ModelPart
 
 REFERENCE_CUSTOMERS = 100
@@ -66,7 +66,7 @@ class LevelTerms(ModelPart):
         # A count has no answers but facts about its site, so it must not outweigh the interviews.
         weight = np.where(rows.counted, 1.0, rows.weight)
         share = weight / np.bincount(rows.community, weight)[rows.community]
-        means = community_totals(rows.community, share[:, None] * predictors)
+        means = sums_by_community(rows.community, share[:, None] * predictors)
         return np.asarray(means * count / (count + self.context_rows))
 
     def own_offsets(self, rows: Circumstances) -> Floats:
