@@ -5,10 +5,6 @@ import stat
 from pathlib import Path
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError
 
@@ -120,6 +116,12 @@ def is_database_away(error: BaseException) -> bool:
 
 
 def _upgrade(connection: Connection, place: str) -> None:
+    # Job workers connect too, and need not wait for these.
+    from alembic import command
+    from alembic.config import Config
+    from alembic.runtime.migration import MigrationContext
+    from alembic.script import ScriptDirectory
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", "serving.storage:migrations")
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}

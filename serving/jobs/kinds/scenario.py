@@ -93,6 +93,7 @@ class TariffRequest(_ScenarioRequest):
 class SizingRequest(_ScenarioRequest):
     """Choose PV, battery, inverter, generators and dispatch rule, by the scenario's `sizing` table."""
 
+    model_config = ConfigDict(json_schema_extra={"examples": [{"scenario": _EXAMPLE, "deterministic": True}]})
     kind = "sizing"
     result = simulation.SizingResult
 
