@@ -1,7 +1,7 @@
 # Sourced by .ci/run, as root on Debian: gives the tests Chromium and a throwaway PostgreSQL.
 
 missing=()
-command -v chromium >/dev/null || missing+=(chromium)
+command -v chromium-headless-shell >/dev/null || missing+=(chromium-headless-shell)
 compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || missing+=(postgresql)
 if ((${#missing[@]})); then
     apt-get update --quiet

@@ -47,7 +47,9 @@ for package in (surveyload, data_contracts, loadgen, serving, simulator, trainin
     [getattr(package, name) for name in package.__all__]
 
 from serving.output.charts.figures import figure_bytes
+from training.fitting import trees
 
+trees.TREES = 8  # Growing trees is most of a training's time.
 answers = pandas.DataFrame({"community": "Mto (synthetic)", "lights": [1, 2, 3, 4] * 5})
 trained = surveyload.train(answers.assign(kwh_per_day=answers["lights"] / 20), splits=1)
 ranking = surveyload.rank(answers, model=trained, samples=8, out=sys.argv[1])

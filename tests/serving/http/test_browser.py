@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.serving.server import PATIENCE_S
 from tests.serving.services import skip_without
 
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")  # The lightest first.
 OFFLINE = [
     "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
     "--disable-component-update", "--disable-sync",
@@ -37,7 +38,7 @@ KOBO_EXPORT = (
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+    if not (path := next(filter(None, map(shutil.which, CHROMIUMS)), None)):
         skip_without("no Chromium on PATH, so the pages were not tried in a browser")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=OFFLINE)
