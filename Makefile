@@ -1,4 +1,7 @@
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+# The system's first, if it can make an environment: pyenv's default builds are not optimised, and run slower.
+SYSTEM_PYTHON := /usr/bin/python3.11
+PYTHON ?= $(shell { $(SYSTEM_PYTHON) -c 'import ensurepip' 2>/dev/null && echo $(SYSTEM_PYTHON); } \
+	|| command -v python3.11 || command -v python3)
 BIN := .venv/bin
 UV := $(BIN)/uv
 UV_INSTALL := $(UV) pip install --quiet --python $(BIN)/python --compile-bytecode

@@ -6,8 +6,8 @@ import os
 import platform
 import subprocess
 import sys
-import tarfile
 import time
+import zipfile
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -69,8 +69,8 @@ def release_source() -> Path:
     folder = PEERS / "release"
     if not folder.exists():
         archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, check=True, stdout=subprocess.PIPE
+            ["git", "archive", "--format=zip", RELEASE], cwd=ROOT, check=True, stdout=subprocess.PIPE
         ).stdout
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
+        with zipfile.ZipFile(io.BytesIO(archive)) as files:  # tarfile's safe filter needs Python 3.11.4.
+            files.extractall(folder)
     return folder
