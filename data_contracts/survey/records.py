@@ -74,6 +74,7 @@ def survey_from_records(
     problems: list[Problem] = []
     cells: dict[str, list[Any]] = {}
     ignored: dict[str, None] = {}
+    read_text = cache(_read_value)  # Customers repeat each other's answers.
     for row, record in enumerate(records):
         for key, value in record.items():
             name = key if key in COLUMNS else fold(key)
@@ -84,7 +85,7 @@ def survey_from_records(
                 check_size(len(records), len(cells) + 1, _NAME)
                 cells[name] = [None] * len(records)
             try:
-                cells[name][row] = _read_value(name, value)
+                cells[name][row] = read_text(name, value) if type(value) is str else _read_value(name, value)
             except BadAnswerError as error:
                 message, fix = error.args
                 shown = str(value).encode(errors="replace").decode()

@@ -15,6 +15,8 @@ from data_contracts.results import Floats
 _RANK_TOLERANCE = 1e-9
 _RIDGE_PENALTIES = np.geomspace(1e3, 1e-4, 29)
 _LASSO_SHARES_OF_GREATEST = np.geomspace(1, 2e-3, 25)
+# The LASSO draws a seed that it never uses: from numpy's global stream, unless it is given another.
+_UNUSED_STREAM = np.random.RandomState(0)
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def _lasso_path(design: DesignMatrix, penalties: Floats) -> Floats:
         Xy=design.moment,
         check_input=False,
         copy_X=False,
-        random_state=0,  # It makes no use of it, but would draw one from numpy's global stream.
+        random_state=_UNUSED_STREAM,
     )[1].T
     return np.where(np.abs(coefficients) > 1e-10, coefficients, 0.0)
 
