@@ -54,7 +54,7 @@ class Candidates:
     def ask(self, message: str, among: Sequence[str] = ()) -> NoReturn:
         names = among or [one.header for one in self.labels] or self.headers
         fix = "Keep only the power or energy that customers used" + self.table.setting("columns", "NAME")
-        self.table.refuse(f"{message}: {listed(names, len(names))}", fix)
+        self.table.refuse(f"{message}: {listed(names, len(names))}" if names else message, fix)
         self.table.raise_problems()
         raise AssertionError
 

@@ -208,6 +208,7 @@ def test_what_cannot_be_told_is_asked_and_the_answer_settles_it(question):
         (READABLE["unnamed_total"], {"columns": ["M0", "Homes", "Mill", "Clinic"]}, "sum of other columns"),
         (log("time,Voltage (V),kW", VOLTS, KW), {"columns": ["Voltage (V)"], "unit": "kW"}, "not power"),
         (log("time,Current (A)", AMPS), {"unit": "kW"}, "No column is named as power"),
+        (log("time"), {}, "that customers used[.] Keep"),
         (log("40 kW plant\ntime,load", KW), {}, "what unit"),
         (
             across(["meter", *TIMES[:3]], ["a (kW)", 1, 2, 3], ["b (kW)", 1, "off", 3]),
