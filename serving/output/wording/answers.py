@@ -71,9 +71,10 @@ def _where(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
 def _first_for_being_small(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     """The least total may only be the fewest connections."""
     key, first = KEYS[ranking.ranking.rank_by], ranked[0]
-    each_usd = {item.community: need.p50 / item.customers for item in ranked if (need := key.need_of(item))}
-    if key.per_customer or (own_usd := each_usd.get(first.community, 0)) <= 0:
+    if key.per_customer or not (total := key.need_of(first)) or total.p50 <= 0:
         return
+    each_usd = {item.community: need.p50 / item.customers for item in ranked if (need := key.need_of(item))}
+    own_usd = each_usd[first.community]
     if cheaper := sorted((usd, name) for name, usd in each_usd.items() if usd < own_usd):
         least_usd, name = cheaper[0]
         place = "last" if len(cheaper) + 1 == len(ranked) else f"in place {len(cheaper) + 1:,}"
