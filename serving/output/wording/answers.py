@@ -1,6 +1,7 @@
 """The first screen of every output: where to build, with what subsidy, how sure, and what would change it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import dropwhile
 
 import numpy as np
@@ -71,16 +72,16 @@ def _where(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
 def _first_for_being_small(ranking: Ranking, ranked: list[CommunityResult]) -> Iterator[str]:
     """The least total may only be the fewest connections."""
     key, first = KEYS[ranking.ranking.rank_by], ranked[0]
-    if key.per_customer or not (total := key.need_of(first)) or total.p50 <= 0:
+    each = replace(key, per_customer=True)
+    if key.per_customer or not (own := each.need_of(first)) or own.p50 <= 0:
         return
-    each_usd = {item.community: need.p50 / item.customers for item in ranked if (need := key.need_of(item))}
-    own_usd = each_usd[first.community]
-    if cheaper := sorted((usd, name) for name, usd in each_usd.items() if usd < own_usd):
-        least_usd, name = cheaper[0]
+    needs = [(need.p50, item.community) for item in ranked if (need := each.need_of(item))]
+    if cheaper := [(usd, name) for usd, name in needs if usd < own.p50]:
+        least_usd, name = min(cheaper)
         place = "last" if len(cheaper) + 1 == len(ranked) else f"in place {len(cheaper) + 1:,}"
         yield (
-            f"A total favours small communities: by {key.figure} per customer, {first.community} is {place} "
-            f"at {whole(own_usd)} USD, and {name} is first at {whole(least_usd)}."
+            f"A total favours small communities: by {each.need_name}, {first.community} is {place} "
+            f"at {whole(own.p50)} USD, and {name} is first at {whole(least_usd)}."
         )
 
 

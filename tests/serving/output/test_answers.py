@@ -20,6 +20,7 @@ def around(median):
 
 def place(rank, name, grant_each_usd=500, **figures):
     usual = {
+        "customers": 100,
         "rank_best": rank,
         "rank_worst": rank,
         "chance_viable": 0,
@@ -28,7 +29,7 @@ def place(rank, name, grant_each_usd=500, **figures):
         "cost_usd": around(144_000),
         "bill_usd_per_month": around(2.5),
     }
-    return CommunityResult(rank=rank, community=name, customers=100, surveyed=100, **usual | figures)
+    return CommunityResult(rank=rank, community=name, surveyed=100, **usual | figures)
 
 
 @pytest.fixture
@@ -52,7 +53,7 @@ def test_the_answers_give_the_grant_and_a_customers_month(of):
 
 
 def test_a_lead_by_total_that_comes_of_being_small_is_said_to(of):
-    hamlet = place(1, "A", grant_usd=around(40_000)).model_copy(update={"customers": 10})
+    hamlet = place(1, "A", customers=10, grant_usd=around(40_000))
     towns, by_total = (place(2, "B", 700), place(3, "C", 900)), RankingSettings(rank_by="grant")
     assert "A is last at 4,000 USD, and B is first at 700." in said(
         of(hamlet, *towns, ranking=by_total), "Where first"
