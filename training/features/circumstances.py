@@ -68,7 +68,7 @@ def community_tariffs(rows: Circumstances) -> Floats:
     return np.where(count > 0, np.exp(log_sum / np.maximum(count, 1)), np.nan)
 
 
-def sums_by_community(community: Ints, values: NDArray[Any]) -> Floats:
+def sums_by_community(community: Ints, values: Floats) -> Floats:
     """(communities, ...): the sum over each one's rows. `np.add.at` takes several times as long."""
     width, count = math.prod(values.shape[1:]), int(community.max(initial=-1)) + 1
     cells = (community[:, None] * width + np.arange(width)).ravel()

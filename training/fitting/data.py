@@ -83,7 +83,7 @@ class TrainingData:
         """The rows of each community."""
         return np.bincount(self.community)
 
-    def totals(self, values: Floats | NDArray[np.bool_]) -> Floats:
+    def totals(self, values: Floats) -> Floats:
         """(communities, ...): the sum over each community's rows."""
         return sums_by_community(self.community, values)
 

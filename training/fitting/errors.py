@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from data_contracts.results import Floats, Ints
+from data_contracts.results import Floats
 from training.builtin.evidence import WITHIN_SITE_CV2
 from training.builtin.villages import FITTED
 from training.features.preparation import Preparation
@@ -28,12 +29,18 @@ class BlankEffects:
     shared_variance: Floats
 
 
-def _within_variance(values: Floats, community: Ints) -> float:
-    freedom = len(values) - (int(community.max()) + 1)
-    if freedom < 1:
-        return float(values.var())
-    means = np.bincount(community, values) / np.bincount(community)
-    return float(np.square(values - means[community]).sum() / freedom)
+def _variances(data: TrainingData, values: Floats, counted: ArrayLike = True) -> tuple[Floats, Floats]:
+    """Each column's variance over the rows `counted`: in all, and within communities if any has two."""
+    weight = np.broadcast_to(counted, values.shape).astype(float)
+    counts, sums = data.totals(weight), data.totals(weight * values)
+    rows, freedom = np.maximum(counts.sum(axis=0), 1), np.maximum(counts - 1, 0).sum(axis=0)
+    whole = (weight * np.square(values - sums.sum(axis=0) / rows)).sum(axis=0) / rows
+    squares = (weight * np.square(values - (sums / np.maximum(counts, 1))[data.community])).sum(axis=0)
+    return whole, np.where(freedom > 0, squares / np.maximum(freedom, 1), whole)
+
+
+def _within_variance(data: TrainingData, values: Floats) -> float:
+    return float(_variances(data, values)[1])
 
 
 def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> BlankEffects:
@@ -43,8 +50,7 @@ def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> Blank
     widest = np.ptp(data.log_period_kwh)
     effects = np.clip(effects, -widest, widest)
     answered = ~data.blank
-    given = data.totals(answered)  # (communities, questions)
-    share = answered / np.maximum(given.sum(axis=0), 1)  # Each row's weight in a question's mean.
+    share = answered / np.maximum(answered.sum(axis=0), 1)  # Each row's weight in a question's mean.
 
     own = effects - np.einsum("rq,rqp->qp", share, effects)
     for index, question in enumerate(data.questions):
@@ -54,11 +60,7 @@ def blank_effects(data: TrainingData, candidates: Candidates, fit: Fit) -> Blank
     lift = np.log1p(np.einsum("rq,rqp->qp", share, np.expm1(own)))
 
     period_kwh = np.maximum(fit.period_kwh.sum(axis=0), FLOOR_KWH_PER_DAY)
-    whole_day = answered * (own * (period_kwh / period_kwh.sum())).sum(axis=2)
-    variance = (share * np.square(whole_day - (share * whole_day).sum(axis=0))).sum(axis=0)
-    apart = answered * (whole_day - (data.totals(whole_day) / np.maximum(given, 1))[data.community])
-    freedom = np.maximum(given - 1, 0).sum(axis=0)
-    within = np.where(freedom > 0, np.square(apart).sum(axis=0) / np.maximum(freedom, 1), variance)
+    variance, within = _variances(data, np.average(own, axis=2, weights=period_kwh), answered)
     return BlankEffects(lift, variance, np.maximum(variance - within, 0))
 
 
@@ -80,7 +82,7 @@ def fit_spread(
     from scipy.special import stdtrit
 
     community, residuals = data.community, data.log_kwh - log_kwh
-    within = _within_variance(residuals, community)
+    within = _within_variance(data, residuals)
     seen = data.communities if left_out else 1
     prior_share = max(ENOUGH_COMMUNITIES - seen, 0) / (ENOUGH_COMMUNITIES - 1)
 
@@ -93,7 +95,7 @@ def fit_spread(
         widening=blend(FITTED.widening, stdtrit(max(seen, ENOUGH_COMMUNITIES) - 1, 0.95) / Z_95),
         prior_share=prior_share,
         customer_cv2=customer_cv2(data, mean_kwh),
-        answers_cv2=_within_variance(mean_kwh / data.means(mean_kwh)[community], community),
+        answers_cv2=_within_variance(data, mean_kwh / data.means(mean_kwh)[community]),
         within_variance=within,
         shared_variance=blend(prior_variance, max(float(np.mean(residuals**2)) - within, 0)),
     )
