@@ -63,6 +63,14 @@ def test_a_simulation_is_that_of_the_command_and_its_cash_flow_adds_up(server, h
     problem(http.get(f"{job}/export?format=dispatch"), 409)
 
 
+def test_a_sizing_on_samples_spreads_each_designs_npv(server):
+    sizing = {"pv_kwp": [6, 10], "battery_kwh": [30], "inverter_kw": [5], "generators_kw": [[]]}
+    scenario = {"years": 2, "loads": [{"profile_kw": [1] * 24, "tariff_per_kwh": 0.8}], "sizing": sizing}
+    designs = server.result(server.start("sizings", scenario=scenario, samples=8))["designs"]
+    assert sorted(item["design"]["pv_kwp"] for item in designs) == [6, 10]
+    assert all(item["downside_npv_usd"] < item["upside_npv_usd"] for item in designs)
+
+
 def test_a_failed_job_carries_its_problems(server, survey_id):
     job = server.job_when(
         server.start("load-profiles", survey_id=survey_id, community="Atlantis"), lambda _: False
