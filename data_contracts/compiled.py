@@ -72,7 +72,7 @@ def kernel(**options: Any) -> Callable[[FunctionT], FunctionT]:
 
 
 def step(function: FunctionT) -> FunctionT:
-    """Compile a helper into its kernel. LLVM inlines it, since numba's own inlining doubles the wait."""
+    """Compile a helper into its kernel. LLVM inlines it, since numba's own inlining compiles slowly."""
     return cast(FunctionT, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
